@@ -1,0 +1,95 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "cbc/base/identity.hpp"
+#include "cbc/base/time.hpp"
+#include "cbc/base/warning.hpp"
+
+/// What passes between the core and a peer's link, in the terms of no one protocol.
+namespace cbc::core {
+
+enum class Procedure : std::uint8_t { write, stop };
+
+struct Request {
+  Procedure procedure{};
+  MessageKey key;
+  /// Both empty for the whole network.
+  std::vector<TrackingArea> areas;
+  std::vector<CellId> cells;
+  /// Asks for the radio's reports.
+  bool indications = false;
+
+  // Of a write:
+  std::shared_ptr<const Payload> payload;
+  /// Up to 131,071 s.
+  Seconds repetition_period{};
+  /// 0 is "until stopped".
+  std::uint16_t number_of_broadcasts = 0;
+  /// Set for a reload: the node that restarted.
+  std::optional<NodeId> node;
+
+  // Of a stop:
+  bool stop_all = false;
+};
+
+struct LinkUp {};
+struct LinkDown {
+  std::string reason;
+};
+
+enum class Verdict : std::uint8_t {
+  accepted,
+  /// None of the request's tracking areas is known.
+  unknown_areas,
+  /// Refused for capacity or state, or the response was faulty: worth another try.
+  try_again,
+  /// Refused for its content.
+  refused,
+};
+
+struct Response {
+  Procedure procedure{};
+  MessageKey key;
+  Verdict verdict{};
+  /// The protocol's cause in snake case, such as `message_accepted`.
+  std::string cause;
+  /// For people: the IEs that the peer named. Empty if it named none.
+  std::string diagnostics;
+  std::vector<TrackingArea> unknown_areas;
+};
+
+/// One part of the radio's report on a write or a stop.
+struct Indication {
+  Procedure procedure{};
+  MessageKey key;
+  /// Where it is scheduled, or was cancelled.
+  std::vector<CellId> cells;
+  /// Nodes that answered without any cell.
+  std::vector<NodeId> empty_nodes;
+};
+
+/// These cells work and hold no message.
+struct Restart {
+  NodeId node;
+  std::vector<CellId> cells;
+  std::vector<TrackingArea> areas;
+};
+
+struct Failure {
+  NodeId node;
+  std::vector<CellId> cells;
+};
+
+/// The peer sent something faulty, or says that we did.
+struct ProtocolError {
+  std::string detail;
+};
+
+using Report = std::variant<LinkUp, LinkDown, Response, Indication, Restart, Failure, ProtocolError>;
+
+}  // namespace cbc::core

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <variant>
+
+#include "cbc/base/result.hpp"
+#include "cbc/http/message.hpp"
+#include "cbc/io/loop.hpp"
+
+namespace cbc::http {
+
+struct TlsOptions {
+  std::filesystem::path certificate;
+  std::filesystem::path key;
+};
+
+struct ServerOptions {
+  std::string address = "127.0.0.1";
+  /// 0 takes a free one.
+  std::uint16_t port = 0;
+  std::optional<TlsOptions> tls;
+};
+
+/// How to go on with a request whose head has been read.
+struct Accept {
+  /// A longer body gets 413 `too_large`, with `limit_name` in the detail.
+  std::size_t body_limit = 0;
+  std::string limit_name;
+  std::function<void(Request, std::shared_ptr<Responder>)> handler;
+};
+
+/// Judges a request by its head, so that no body is read from a client that may not send one.
+using Dispatcher = std::function<std::variant<Accept, Response>(const Request& head)>;
+
+/// HTTP/1.1 with keep-alive and `Expect: 100-continue`. It serves until it is destroyed.
+class Server {
+ public:
+  static Result<std::unique_ptr<Server>> listen(io::Loop& loop, const ServerOptions& options,
+                                                Dispatcher dispatcher);
+  virtual ~Server() = default;
+  virtual std::uint16_t port() const = 0;
+};
+
+}  // namespace cbc::http

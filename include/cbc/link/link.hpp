@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+
+#include "cbc/core/signals.hpp"
+
+namespace cbc {
+
+/// The daemon's connection to one peer, of whatever radio. It connects, and reconnects, from its creation
+/// to its destruction, and lives on the thread of its event loop. It counts as down until it reports LinkUp.
+class Link {
+ public:
+  using ReportHandler = std::function<void(core::Report)>;
+
+  virtual ~Link() = default;
+  /// Requests leave in order. Those that a link still holds when it goes down are dropped: the core builds
+  /// new ones. The handler is never called from inside this function.
+  virtual void send(const core::Request& request) = 0;
+};
+
+}  // namespace cbc

@@ -1,0 +1,38 @@
+# shellcheck shell=bash
+# The Debian 12 packages that each command needs, and the function that installs the missing ones.
+# shellcheck disable=SC2034  # The lists are read by the scripts that source this file.
+
+build_packages=(
+  g++ cmake ninja-build ccache mold pkgconf
+  libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
+  libcereal-dev libcli11-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
+  libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
+  prometheus-cpp-dev zlib1g-dev
+)
+demo_packages=(python3 snmptrapd curl)
+test_packages=(
+  libgtest-dev libgmock-dev librapidcheck-dev
+  python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
+  tshark wireshark-common snmp smitools erlang-snmp
+  user-mode-linux kmod iproute2
+)
+lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
+
+install_missing() {
+  local package missing=() root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || {
+      echo "Run this as root, or install these packages first: ${missing[*]}" >&2
+      return 1
+    }
+    root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${root[@]}" apt-get update -qq >&2
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+}

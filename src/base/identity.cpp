@@ -1,0 +1,115 @@
+#include "cbc/base/identity.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "cbc/base/text.hpp"
+
+namespace cbc {
+namespace {
+
+constexpr std::array<std::string_view, 4> kRadioNames{"lte", "nr", "umts", "gsm"};
+
+bool has_location_areas(Radio radio) { return radio == Radio::umts || radio == Radio::gsm; }
+
+/// An identity's text, taken apart after the PLMN.
+struct Parts {
+  Radio radio = Radio::lte;
+  Plmn plmn;
+  std::string_view rest;
+};
+
+std::optional<Parts> take_apart(std::string_view text) {
+  Parts parts;
+  if (const auto colon = text.find(':'); colon != std::string_view::npos) {
+    std::size_t radio = 0;
+    while (radio < kRadioNames.size() && !equals_ignoring_case(text.substr(0, colon), kRadioNames[radio]))
+      ++radio;
+    if (radio == kRadioNames.size()) return std::nullopt;
+    parts.radio = static_cast<Radio>(radio);
+    text.remove_prefix(colon + 1);
+  }
+  const auto dash = text.find('-', 4);
+  const auto plmn = Plmn::parse(text.substr(0, dash));
+  if (!plmn || dash == std::string_view::npos) return std::nullopt;
+  parts.plmn = *plmn;
+  parts.rest = text.substr(dash + 1);
+  return parts;
+}
+
+std::optional<std::uint64_t> parse_bits(std::string_view text, int bits) {
+  const auto number = parse_number<std::uint64_t>(text);
+  return number && *number >> bits == 0 ? number : std::nullopt;
+}
+
+std::string prefix(const detail::PackedIdentity& identity) {
+  const auto plmn = to_string(identity.plmn());
+  return identity.radio() == Radio::lte ? plmn : fmt::format("{}:{}", to_string(identity.radio()), plmn);
+}
+
+}  // namespace
+
+std::string_view to_string(Radio radio) { return kRadioNames.at(static_cast<std::size_t>(radio)); }
+
+std::optional<Plmn> Plmn::parse(std::string_view text) {
+  if (text.size() < 6 || text.size() > 7 || text[3] != '-') return std::nullopt;
+  const auto mcc = parse_number<std::uint16_t>(text.substr(0, 3));
+  const auto mnc = parse_number<std::uint16_t>(text.substr(4));
+  if (!mcc || !mnc) return std::nullopt;
+  return Plmn{*mcc, *mnc, static_cast<std::uint8_t>(text.size() - 4)};
+}
+
+std::optional<TrackingArea> TrackingArea::parse(std::string_view text) {
+  const auto parts = take_apart(text);
+  const auto code = parts ? parse_bits(parts->rest, area_bits(parts->radio)) : std::nullopt;
+  if (!code) return std::nullopt;
+  return TrackingArea{parts->plmn, static_cast<std::uint32_t>(*code), parts->radio};
+}
+
+std::optional<TrackingAreaRange> TrackingAreaRange::parse(std::string_view text) {
+  const auto dots = text.find("..");
+  const auto first = TrackingArea::parse(text.substr(0, dots));
+  if (!first) return std::nullopt;
+  if (dots == std::string_view::npos) return TrackingAreaRange{*first, *first};
+  const auto last = parse_bits(text.substr(dots + 2), area_bits(first->radio()));
+  if (!last || *last < first->code()) return std::nullopt;
+  return TrackingAreaRange{*first, {first->plmn(), static_cast<std::uint32_t>(*last), first->radio()}};
+}
+
+std::optional<CellId> CellId::parse(std::string_view text) {
+  const auto parts = take_apart(text);
+  if (!parts) return std::nullopt;
+  if (!has_location_areas(parts->radio)) {
+    const auto identity = parse_bits(parts->rest, cell_bits(parts->radio));
+    if (!identity) return std::nullopt;
+    return CellId{parts->plmn, *identity, parts->radio};
+  }
+  const auto numbers = split(parts->rest, '-');
+  const auto lac = parse_bits(numbers.front(), 16);
+  const auto code = parse_bits(numbers.back(), 16);
+  if (numbers.size() != 2 || !lac || !code) return std::nullopt;
+  return CellId{parts->plmn, *lac << 16 | *code, parts->radio};
+}
+
+std::optional<NodeId> NodeId::parse(std::string_view text, int bits) {
+  const auto parts = take_apart(text);
+  if (!parts) return std::nullopt;
+  if (bits == 0) bits = default_node_bits(parts->radio);
+  const auto id = parse_bits(parts->rest, bits);
+  if (!id) return std::nullopt;
+  return NodeId{parts->plmn, static_cast<std::uint32_t>(*id), bits, parts->radio};
+}
+
+std::string to_string(Plmn plmn) { return fmt::format("{:03}-{:0{}}", plmn.mcc, plmn.mnc, plmn.mnc_digits); }
+
+std::string to_string(TrackingArea area) { return fmt::format("{}-{}", prefix(area), area.code()); }
+
+std::string to_string(CellId cell) {
+  if (!has_location_areas(cell.radio())) return fmt::format("{}-{}", prefix(cell), cell.identity());
+  return fmt::format("{}-{}-{}", prefix(cell), cell.identity() >> 16, cell.identity() & 0xFFFF);
+}
+
+std::string to_string(NodeId node) { return fmt::format("{}-{}", prefix(node), node.id()); }
+
+}  // namespace cbc

@@ -1,0 +1,1 @@
+cbc_test(base SOURCES base_test.cpp LIBRARIES cbc::base)
