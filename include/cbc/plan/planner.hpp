@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string_view>
+
+#include "cbc/plan/plan.hpp"
+#include "cbc/plan/settings.hpp"
+
+namespace cbc::cells {
+class Database;
+}
+
+namespace cbc::plan {
+
+/// What the client that posted a message may do.
+struct Sender {
+  bool nationwide = false;
+};
+
+/// Reads a CAP document, given as the bytes that were posted, and plans it as at `now`. Pure, so any thread
+/// may call it.
+///
+/// Fails only for what is no CAP or is past a limit: `malformed_xml`, `invalid_cap`, `too_large`. Every other
+/// refusal is in `Plan::fault` or `Plan::fault_if_new`, beside all that is needed to recognise a repeat.
+Result<Plan> make_plan(std::string_view body, const Settings& settings, const Sender& sender,
+                       const cells::Database& cells, WallTime now);
+
+}  // namespace cbc::plan
