@@ -1,0 +1,117 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cbc/alarms/snmp.hpp"
+#include "cbc/base/identity.hpp"
+#include "cbc/base/result.hpp"
+#include "cbc/base/warning.hpp"
+#include "cbc/core/settings.hpp"
+#include "cbc/http/server.hpp"
+#include "cbc/sctp/sctp.hpp"
+
+/// The daemon's configuration, with its defaults. docs/configuration.md describes each key.
+namespace cbc::config {
+
+enum class Role : std::uint8_t { cbe, operator_, viewer };
+
+std::string_view to_string(Role role);
+
+struct Network {
+  std::vector<Plmn> plmns;
+  /// Primary subtags in lower case. Never empty.
+  std::vector<std::string> local_languages;
+};
+
+struct Store {
+  std::filesystem::path path;
+};
+
+struct Http {
+  http::ServerOptions server{.address = "127.0.0.1", .port = 8080};
+  bool open_metrics = false;
+};
+
+struct Client {
+  std::string name;
+  Role role = Role::viewer;
+  /// Lower-case hex, as `sha256_hex` gives it.
+  std::string token_sha256;
+  bool nationwide = false;
+};
+
+enum class TextOverflow : std::uint8_t { reject, truncate };
+
+struct BelowThreshold {
+  /// Empty for "reject".
+  std::optional<Level> level;
+};
+
+/// What is empty here is left to the profile.
+struct Cap {
+  /// As written: a shipped name, or a file.
+  std::string profile = "default";
+  /// Set where `profile` is a file: it has a slash or ends in `.toml`.
+  std::optional<std::filesystem::path> profile_file;
+  std::optional<TextOverflow> text_overflow;
+  std::optional<BelowThreshold> below_threshold;
+  std::optional<bool> cancel_by_area;
+};
+
+/// `geographical_scope` and `indications` are in `Config::core`.
+struct Broadcast {
+  Seconds repetition_period{60};
+  bool warning_area_coordinates = false;
+};
+
+struct Cells {
+  std::uint32_t default_range_m = 2'000;
+  std::uint32_t max_range_m = 100'000;
+};
+
+struct Limits {
+  std::size_t cap_body_bytes = std::size_t{8} << 20;
+  std::size_t xml_depth = 64;
+  std::size_t infos = 64;
+  std::size_t vertices = 200'000;
+  std::size_t cell_file_bytes = std::size_t{512} << 20;
+  std::size_t peer_message_bytes = std::size_t{16} << 20;
+  std::size_t alerts_per_second = 200;
+};
+
+struct Log {
+  /// One of spdlog's names: trace, debug, info, warning, error, critical.
+  std::string level = "info";
+};
+
+struct Mme {
+  std::string name;
+  sctp::Endpoint endpoint;
+};
+
+struct Config {
+  Network network;
+  Store store;
+  Http http;
+  std::vector<Client> clients;
+  Cap cap;
+  Broadcast broadcast;
+  Cells cells;
+  Limits limits;
+  Log log;
+  /// With `[timers]`, where `reconnect_ms` is `retry`. `core.peers[i]` belongs to `mmes[i]`.
+  core::Settings core;
+  std::vector<Mme> mmes;
+  std::vector<alarms::SnmpReceiver> snmp_receivers;
+};
+
+/// Fails with `invalid_config` and a detail of the form `FILE:LINE: KEY: expected ...`.
+/// Paths in the result start at the file's folder.
+Result<Config> load(const std::filesystem::path& file);
+
+}  // namespace cbc::config
