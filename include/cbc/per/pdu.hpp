@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cbc/base/bytes.hpp"
+#include "cbc/base/result.hpp"
+
+/// The envelope that 3GPP's application protocols share (TR 25.921): a procedure and containers of IEs.
+namespace cbc::per {
+
+enum class Criticality : std::uint8_t { reject, ignore, notify };
+/// `outcome` occurs only in diagnostics.
+enum class MessageKind : std::uint8_t { initiating, successful, unsuccessful, outcome };
+enum class TypeOfError : std::uint8_t { not_understood, missing };
+
+std::string_view to_string(Criticality criticality);
+std::string_view to_string(MessageKind kind);
+
+struct Header {
+  MessageKind kind{};
+  std::uint8_t procedure_code = 0;
+  Criticality criticality{};
+  bool operator==(const Header&) const = default;
+};
+
+struct IeDiagnostic {
+  Criticality criticality{};
+  std::uint16_t id = 0;
+  TypeOfError type{};
+  bool operator==(const IeDiagnostic&) const = default;
+};
+
+/// Criticality Diagnostics.
+struct Diagnostics {
+  std::optional<std::uint8_t> procedure_code;
+  std::optional<MessageKind> triggering_message;
+  std::optional<Criticality> procedure_criticality;
+  /// At most 256.
+  std::vector<IeDiagnostic> ies;
+  bool operator==(const Diagnostics&) const = default;
+};
+
+/// What is wrong with one IE of a received message.
+struct IeFault {
+  enum class Kind : std::uint8_t { unknown, unreadable, missing, misordered, repeated };
+
+  Kind kind{};
+  std::uint16_t id = 0;
+  /// As received; for a missing IE, as specified.
+  Criticality criticality{};
+  /// Why it is unreadable.
+  std::string reason;
+  bool operator==(const IeFault&) const = default;
+};
+
+struct RawIe {
+  std::uint16_t id = 0;
+  Criticality criticality{};
+  Bytes value;
+  bool operator==(const RawIe&) const = default;
+};
+
+/// A PDU with its IEs left encoded. Split a good PDU, change this and join it to make a faulty one.
+struct RawPdu {
+  Header header;
+  std::vector<RawIe> ies;
+  /// The protocolExtensions container.
+  std::vector<RawIe> extensions;
+  bool operator==(const RawPdu&) const = default;
+};
+
+/// Whether a protocol's messages have a protocolExtensions container after their IEs.
+enum class Layout : std::uint8_t { with_extensions, ies_only };
+
+Result<RawPdu> split(ByteView bytes, Layout layout = Layout::with_extensions);
+/// Fails only for more than 65,535 IEs in a container, or one that the layout lacks.
+Result<Bytes> join(const RawPdu& pdu, Layout layout = Layout::with_extensions);
+
+}  // namespace cbc::per

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cbc/base/bytes.hpp"
+#include "cbc/base/result.hpp"
+#include "cbc/sbcap/messages.hpp"
+
+/// SBc-AP messages to aligned PER and back. `per::split` and `per::join` give the IEs one by one.
+namespace cbc::sbcap {
+
+/// Fails with `unencodable`, naming the IE, for a value that its type cannot hold.
+Result<Bytes> encode(const Message& message);
+
+/// All that could be read of a PDU, and all that is wrong with it.
+struct Decoded {
+  /// Absent if not even the first three octets can be read.
+  std::optional<per::Header> header;
+  /// Why the PDU cannot be taken apart into IEs; empty if it can.
+  std::string syntax_error;
+  /// Absent after a syntax error and for an unknown procedure. A faulty IE leaves its field at the default.
+  std::optional<Message> message;
+  /// Set if both Message Identifier and Serial Number were read, once each.
+  std::optional<MessageKey> key;
+  /// At most 256, the gravest first.
+  std::vector<per::IeFault> faults;
+
+  /// Whether the receiver may act on `message`: any faults are of criticality ignore or notify.
+  bool usable() const;
+};
+
+Decoded decode(ByteView bytes);
+
+/// The cause and diagnostics with which TS 29.168 section 4.5 has a receiver report the faults of a PDU, or
+/// nothing if there is none to report. The caller chooses the carrier: a response, an Error Indication or
+/// none.
+std::optional<ErrorIndication> diagnose(const Decoded& decoded);
+
+/// `Write-Replace Warning Request`, or `procedure 77 (initiating message)`.
+std::string describe(const per::Header& header);
+/// For people, with the IEs by name and id.
+std::string describe(const Diagnostics& diagnostics);
+std::string describe(const std::vector<per::IeFault>& faults);
+
+}  // namespace cbc::sbcap
