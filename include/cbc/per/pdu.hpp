@@ -55,7 +55,20 @@ struct IeFault {
   /// Why it is unreadable.
   std::string reason;
   bool operator==(const IeFault&) const = default;
+
+  /// Whether the message was put together wrongly, which no criticality excuses.
+  bool structural() const { return kind == Kind::misordered || kind == Kind::repeated; }
+  /// Whether the receiver must not act on the message.
+  bool fatal() const { return structural() || criticality == Criticality::reject; }
+  /// Higher for the fault that decides what the receiver does.
+  int gravity() const;
 };
+
+/// The most IEs that diagnostics can name.
+inline constexpr std::size_t kMaxFaults = 256;
+
+/// Names the procedure, and those of `faults` that are not to be ignored.
+Diagnostics diagnostics_for(const Header& header, const std::vector<IeFault>& faults = {});
 
 struct RawIe {
   std::uint16_t id = 0;
@@ -73,11 +86,18 @@ struct RawPdu {
   bool operator==(const RawPdu&) const = default;
 };
 
-/// Whether a protocol's messages have a protocolExtensions container after their IEs.
-enum class Layout : std::uint8_t { with_extensions, ies_only };
+/// What a message consists of.
+enum class Layout : std::uint8_t {
+  /// protocolIEs and protocolExtensions.
+  with_extensions,
+  ies_only,
+  /// That of an unknown procedure: only the length around it can be checked.
+  unknown,
+};
 
 Result<RawPdu> split(ByteView bytes, Layout layout = Layout::with_extensions);
-/// Fails only for more than 65,535 IEs in a container, or one that the layout lacks.
+/// An empty value becomes one zero octet. Fails for more than 65,535 IEs in a container, or for a container
+/// that the layout lacks.
 Result<Bytes> join(const RawPdu& pdu, Layout layout = Layout::with_extensions);
 
 }  // namespace cbc::per

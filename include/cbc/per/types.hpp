@@ -1,0 +1,124 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <initializer_list>
+#include <vector>
+
+#include "cbc/per/pdu.hpp"
+#include "cbc/per/reader.hpp"
+#include "cbc/per/writer.hpp"
+
+/// ASN.1 types, each a struct with `write(Writer&, value)` and `read(Reader&, value&)`. One that can be in a
+/// list also has `kMinBits`, the least that a value takes on the wire.
+namespace cbc::per {
+
+template <std::uint64_t Min, std::uint64_t Max>
+struct Integer {
+  template <class Value>
+  static void write(Writer& out, Value value) {
+    out.integer(static_cast<std::uint64_t>(value), Min, Max);
+  }
+  template <class Value>
+  static void read(Reader& in, Value& value) {
+    value = static_cast<Value>(in.integer(Min, Max));
+  }
+};
+
+/// ENUMERATED {true} as the value of an IE. It takes no bits, so its open type is one zero octet.
+struct Flag {
+  static void write(Writer& out, bool /*set*/) { out.bits(0, 8); }
+  static void read(Reader& in, bool& set) {
+    if (in.bits(8) != 0) in.fail("its only value is 0");
+    set = true;
+  }
+};
+
+template <std::size_t Min, std::size_t Max>
+struct OctetString {
+  static_assert(Min < Max && Max < 65536);
+
+  static void write(Writer& out, const Bytes& value) {
+    out.integer(value.size(), Min, Max, "length");
+    out.octets(value);
+  }
+  static void read(Reader& in, Bytes& value) {
+    const auto octets = in.octets(in.integer(Min, Max, "length"));
+    value.assign(octets.begin(), octets.end());
+  }
+};
+
+/// OCTET STRING of one size.
+struct FixedOctets {
+  template <std::size_t Size>
+  static void write(Writer& out, const std::array<std::uint8_t, Size>& value) {
+    if (Size > 2) out.align();
+    for (const auto octet : value) out.bits(octet, 8);
+  }
+  template <std::size_t Size>
+  static void read(Reader& in, std::array<std::uint8_t, Size>& value) {
+    if (Size > 2) in.align();
+    for (auto& octet : value) octet = static_cast<std::uint8_t>(in.bits(8));
+  }
+};
+
+/// SEQUENCE (SIZE (1..Max)) OF Item. One `Item` object serves the whole list, so it may keep a cache.
+template <class Item, std::size_t Max>
+struct ListOf {
+  static_assert(Max < 65536);
+
+  template <class Value>
+  static void write(Writer& out, const std::vector<Value>& values) {
+    out.integer(values.size(), 1, Max, "number of items");
+    if (!out.ok()) return;
+    out.reserve(values.size() * ((Item::kMinBits + 7) / 8));
+    Item item;
+    for (const auto& value : values) item.write(out, value);
+  }
+  template <class Value>
+  static void read(Reader& in, std::vector<Value>& values) {
+    const std::size_t count = in.integer(1, Max, "number of items");
+    // The count decides an allocation, so the octets must be there to back it.
+    if (count * Item::kMinBits > in.bits_left()) return in.fail("it announces more items than it holds");
+    values.resize(count);
+    Item item;
+    for (auto& value : values) item.read(in, value);
+  }
+};
+
+/// The frame of `SEQUENCE { components, iE-Extensions OPTIONAL, ... }`, the usual form of a 3GPP type.
+/// We write neither kind of extension, and skip both.
+class Sequence {
+ public:
+  static constexpr unsigned kBits = 2;
+
+  static void write(Writer& out) { out.bits(0, kBits); }
+  /// With the presence of each optional component but iE-Extensions.
+  static void write(Writer& out, std::initializer_list<bool> present) {
+    out.bit(false);
+    for (const bool component : present) out.bit(component);
+    out.bit(false);
+  }
+
+  explicit Sequence(Reader& in, unsigned optionals = 0)
+      : in_(in), optionals_(optionals), preamble_(in.bits(optionals + kBits)) {}
+  /// Whether the optional component of that index is present.
+  bool has(unsigned index) const { return (preamble_ >> (optionals_ - index) & 1) != 0; }
+  /// To be called after the components.
+  void end() {
+    if ((preamble_ & 1) != 0) in_.skip_ie_extensions();
+    if (preamble_ >> (optionals_ + 1) != 0) in_.skip_additions();
+  }
+
+ private:
+  Reader& in_;
+  unsigned optionals_;
+  std::uint64_t preamble_;
+};
+
+struct CriticalityDiagnostics {
+  static void write(Writer& out, const Diagnostics& value);
+  static void read(Reader& in, Diagnostics& value);
+};
+
+}  // namespace cbc::per

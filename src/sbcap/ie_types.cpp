@@ -1,0 +1,172 @@
+#include "ie_types.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace cbc::sbcap::types {
+namespace {
+
+constexpr unsigned kFiller = 0xF;
+
+/// The alternatives of ENB-ID: macro and home, then after the extension marker short and long macro.
+constexpr std::array<unsigned, 4> kEnbBits{20, 28, 18, 21};
+constexpr std::size_t kRootEnbKinds = 2;
+
+using CellList = ListOf<EutranCgi, kMaxListSize>;
+using EmergencyAreaList = ListOf<EmergencyAreaId, kMaxListSize>;
+
+/// An item of any list of scheduled or cancelled cells.
+struct ReportedCell {
+  static constexpr std::size_t kMinBits = Sequence::kBits + EutranCgi::kMinBits;
+  EutranCgi cgi;
+
+  void write(Writer& out, CellId cell) {
+    Sequence::write(out);
+    cgi.write(out, cell);
+  }
+  void write(Writer& out, const CancelledCell& item) {
+    write(out, item.cell);
+    out.align();
+    out.bits(item.number_of_broadcasts, 16);
+  }
+  void read(Reader& in, CellId& cell) {
+    Sequence sequence(in);
+    cgi.read(in, cell);
+    sequence.end();
+  }
+  void read(Reader& in, CancelledCell& item) {
+    Sequence sequence(in);
+    cgi.read(in, item.cell);
+    in.align();
+    item.number_of_broadcasts = static_cast<std::uint16_t>(in.bits(16));
+    sequence.end();
+  }
+};
+using ReportedCells = ListOf<ReportedCell, kMaxListSize>;
+
+template <class AreaType>
+struct ReportedArea {
+  static constexpr std::size_t kMinBits = Sequence::kBits + AreaType::kMinBits + 16 + ReportedCell::kMinBits;
+  AreaType area;
+
+  void write(Writer& out, const auto& item) {
+    Sequence::write(out);
+    area.write(out, item.area);
+    ReportedCells::write(out, item.cells);
+  }
+  void read(Reader& in, auto& item) {
+    Sequence sequence(in);
+    area.read(in, item.area);
+    ReportedCells::read(in, item.cells);
+    sequence.end();
+  }
+};
+using ReportedTais = ListOf<ReportedArea<Tai>, kMaxListSize>;
+using ReportedEmergencyAreas = ListOf<ReportedArea<EmergencyAreaId>, kMaxListSize>;
+
+template <class Cell>
+void write_report(Writer& out, const AreaReport<Cell>& report) {
+  Sequence::write(out, {!report.cells.empty(), !report.tais.empty(), !report.emergency_areas.empty()});
+  if (!report.cells.empty()) ReportedCells::write(out, report.cells);
+  if (!report.tais.empty()) ReportedTais::write(out, report.tais);
+  if (!report.emergency_areas.empty()) ReportedEmergencyAreas::write(out, report.emergency_areas);
+}
+
+template <class Cell>
+void read_report(Reader& in, AreaReport<Cell>& report) {
+  Sequence sequence(in, 3);
+  if (sequence.has(0)) ReportedCells::read(in, report.cells);
+  if (sequence.has(1)) ReportedTais::read(in, report.tais);
+  if (sequence.has(2)) ReportedEmergencyAreas::read(in, report.emergency_areas);
+  sequence.end();
+}
+
+NodeId read_enb_id(Reader& in, Plmn plmn, unsigned bits) {
+  in.align();
+  return {plmn, static_cast<std::uint32_t>(in.bits(bits)), static_cast<int>(bits)};
+}
+
+}  // namespace
+
+void PlmnIdentity::encode(Writer& out, Plmn plmn) {
+  const bool three_digits = plmn.mnc_digits == 3;
+  if (plmn.mcc > 999 || plmn.mnc > (three_digits ? 999 : 99)) return out.fail("a PLMN has too many digits");
+  const unsigned mcc = plmn.mcc;
+  const unsigned mnc = three_digits ? plmn.mnc / 10U : plmn.mnc;
+  const unsigned last = three_digits ? plmn.mnc % 10U : kFiller;
+  octets_ = mcc / 10 % 10 << 20 | mcc / 100 << 16 | last << 12 | mcc % 10 << 8 | mnc % 10 << 4 | mnc / 10;
+  plmn_ = plmn;
+}
+
+void PlmnIdentity::decode(Reader& in, std::uint64_t octets) {
+  const auto digit = [octets](int shift) { return static_cast<unsigned>(octets >> shift & 0xF); };
+  const bool three_digits = digit(12) != kFiller;
+  if (std::max({digit(0), digit(4), digit(8), digit(16), digit(20), three_digits ? digit(12) : 0}) > 9)
+    return in.fail(fmt::format("{:06x} is no PLMN", octets));
+  const unsigned mnc = digit(0) * 10 + digit(4);
+  plmn_ = {static_cast<std::uint16_t>(digit(16) * 100 + digit(20) * 10 + digit(8)),
+           static_cast<std::uint16_t>(three_digits ? mnc * 10 + digit(12) : mnc),
+           static_cast<std::uint8_t>(three_digits ? 3 : 2)};
+  octets_ = octets;
+}
+
+void GlobalEnbId::write(Writer& out, NodeId enb) {
+  const auto bits = static_cast<unsigned>(enb.bits());
+  const auto kind = static_cast<std::size_t>(std::ranges::find(kEnbBits, bits) - kEnbBits.begin());
+  if (kind == kEnbBits.size() || enb.id() >> bits != 0)
+    return out.fail(fmt::format("{} in {} bits is no eNB id", enb.id(), bits));
+  Sequence::write(out);
+  plmn.write(out, enb);
+  out.bit(kind >= kRootEnbKinds);
+  if (kind < kRootEnbKinds) {
+    out.bits(kind, 1);
+    out.align();
+    out.bits(enb.id(), bits);
+  } else {
+    out.bits(kind - kRootEnbKinds, 7);
+    const auto begin = out.begin_open_type();
+    out.bits(enb.id(), bits);
+    out.end_open_type(begin);
+  }
+}
+
+void GlobalEnbId::read(Reader& in, NodeId& enb) {
+  Sequence sequence(in);
+  const Plmn network = plmn.read(in);
+  if (!in.bit()) {
+    enb = read_enb_id(in, network, kEnbBits[in.bits(1)]);
+  } else {
+    const auto kind = kRootEnbKinds + in.bits(7);
+    if (kind >= kEnbBits.size()) return in.fail("its kind of eNB id is of a later release");
+    Bytes joined;
+    Reader inner(in.open_type(joined));
+    enb = read_enb_id(inner, network, kEnbBits[kind]);
+    inner.expect_end();
+    if (!inner.ok()) return in.fail("an eNB id has the wrong length");
+  }
+  sequence.end();
+}
+
+void WarningArea::write(Writer& out, const WarningAreaList& area) {
+  out.bit(false);
+  out.integer(area.index(), 0, 2);
+  if (const auto* cells = std::get_if<0>(&area)) CellList::write(out, *cells);
+  if (const auto* tais = std::get_if<1>(&area)) TaiList::write(out, *tais);
+  if (const auto* emergency_areas = std::get_if<2>(&area)) EmergencyAreaList::write(out, *emergency_areas);
+}
+
+void WarningArea::read(Reader& in, WarningAreaList& area) {
+  if (in.bit()) return in.fail("its kind of area is of a later release");
+  const auto kind = in.integer(0, 2, "kind of area");
+  if (kind == 0) CellList::read(in, area.emplace<0>());
+  if (kind == 1) TaiList::read(in, area.emplace<1>());
+  if (kind == 2) EmergencyAreaList::read(in, area.emplace<2>());
+}
+
+void BroadcastAreaList::write(Writer& out, const ScheduledAreaList& report) { write_report(out, report); }
+void BroadcastAreaList::write(Writer& out, const CancelledAreaList& report) { write_report(out, report); }
+void BroadcastAreaList::read(Reader& in, ScheduledAreaList& report) { read_report(in, report); }
+void BroadcastAreaList::read(Reader& in, CancelledAreaList& report) { read_report(in, report); }
+
+}  // namespace cbc::sbcap::types

@@ -1,0 +1,99 @@
+#include "cbc/sbcap/link.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "cbc/sbcap/codec.hpp"
+#include "cbc/sbcap/translate.hpp"
+
+namespace cbc::sbcap {
+namespace {
+
+constexpr Millis kMaxReconnectDelay{5000};
+
+class MmeLink final : public Link {
+ public:
+  MmeLink(io::Loop& loop, LinkOptions options, ReportHandler on_report)
+      : loop_(loop),
+        options_(std::move(options)),
+        on_report_(std::make_shared<ReportHandler>(std::move(on_report))),
+        reconnect_(loop) {
+    connect();
+  }
+
+  void send(const core::Request& request) override {
+    if (!up_) return;
+    auto bytes = encode_request(request);
+    if (bytes) return transmit(std::move(*bytes));
+    // No MME could take it. Without an answer the core would wait, and try again for ever.
+    const core::Response refusal{request.procedure, request.key, core::Verdict::refused, bytes.error().code,
+                                 bytes.error().detail};
+    loop_.post([handler = std::weak_ptr(on_report_), refusal] { report(handler, refusal); });
+  }
+
+ private:
+  /// The handler may destroy the link, so this holds on to it, and does nothing once the link is gone.
+  static void report(const std::weak_ptr<ReportHandler>& handler, core::Report event) {
+    if (const auto held = handler.lock()) (*held)(std::move(event));
+  }
+
+  void connect() {
+    association_ = sctp::connect(loop_, options_.endpoint, options_.sctp,
+                                 {.on_up = [this] { on_up(); },
+                                  .on_message = [this](ByteView bytes) { on_message(bytes); },
+                                  .on_oversize = [this] { on_oversize(); },
+                                  .on_down = [this](std::string reason) { on_down(std::move(reason)); }});
+  }
+
+  void transmit(Bytes bytes) {
+    spdlog::debug("SBc-AP to {}: {} octets", options_.name, bytes.size());
+    association_->send(std::move(bytes));
+  }
+
+  void on_up() {
+    up_ = true;
+    delay_ = Millis{0};
+    report(on_report_, core::LinkUp{});
+  }
+
+  void on_message(ByteView bytes) {
+    spdlog::debug("SBc-AP from {}: {} octets", options_.name, bytes.size());
+    auto received = receive(bytes);
+    if (received.reply) {
+      if (auto reply = encode(*received.reply)) transmit(std::move(*reply));
+    }
+    const std::weak_ptr handler = on_report_;
+    for (auto& event : received.reports) report(handler, std::move(event));
+  }
+
+  void on_oversize() {
+    report(on_report_, core::ProtocolError{fmt::format("dropped a message of more than {} octets",
+                                                       options_.sctp.max_message)});
+  }
+
+  void on_down(std::string reason) {
+    up_ = false;
+    delay_ = std::max({std::min(2 * delay_, kMaxReconnectDelay), options_.reconnect_delay, Millis{1}});
+    reconnect_.after(delay_, [this] { connect(); });
+    association_.reset();
+    report(on_report_, core::LinkDown{std::move(reason)});
+  }
+
+  io::Loop& loop_;
+  LinkOptions options_;
+  std::shared_ptr<ReportHandler> on_report_;
+  io::Timer reconnect_;
+  /// The last wait before an attempt; 0 once an attempt has succeeded.
+  Millis delay_{0};
+  bool up_ = false;
+  std::unique_ptr<sctp::Association> association_;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> make_link(io::Loop& loop, LinkOptions options, Link::ReportHandler on_report) {
+  return std::make_unique<MmeLink>(loop, std::move(options), std::move(on_report));
+}
+
+}  // namespace cbc::sbcap
