@@ -7,13 +7,13 @@ build_packages=(
   libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
   libcereal-dev libcli11-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
   libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
-  prometheus-cpp-dev zlib1g-dev
+  libutfcpp-dev prometheus-cpp-dev zlib1g-dev
 )
 demo_packages=(python3 snmptrapd curl)
 test_packages=(
   libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
-  tshark wireshark-common snmp smitools erlang-snmp
+  perl tshark wireshark-common snmp smitools erlang-snmp
   user-mode-linux kmod iproute2
 )
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
