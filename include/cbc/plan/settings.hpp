@@ -52,6 +52,7 @@ struct Settings {
 
   std::size_t max_xml_depth = 64;
   std::size_t max_infos = 64;
+  std::size_t max_references = 1000;
   /// Of all shapes of a message; a circle counts one.
   std::size_t max_vertices = 200'000;
 };
