@@ -18,7 +18,7 @@ enum class Transport : std::uint8_t { kernel, udp };
 
 struct Endpoint {
   Transport transport = Transport::kernel;
-  /// Numeric IPv4 or IPv6 addresses. Several give multi-homing.
+  /// Numeric IPv4 or IPv6 addresses. Several give multi-homing; over UDP, the first that answers is used.
   std::vector<std::string> addresses;
   std::uint16_t port = 29168;
   /// For `Transport::udp`. A listener takes a free one for 0.
@@ -50,7 +50,7 @@ class Association {
 
 class Listener {
  public:
-  /// Gets each new association, which is up, and returns its handlers.
+  /// Gets each new association, which is up, and returns its handlers; `on_up` is not called.
   using AcceptHandler = std::function<Association::Handlers(std::unique_ptr<Association>)>;
 
   virtual ~Listener() = default;
@@ -60,6 +60,10 @@ class Listener {
 
 /// Fails, naming the other transport, where the kernel has no SCTP.
 Result<> check_available(Transport transport);
+
+/// The longest message that can be sent; a longer one ends the association. The kernel takes a message only
+/// whole, so without CAP_NET_ADMIN this is at most twice the sysctl `net.core.wmem_max`.
+std::size_t send_limit(Transport transport, const Options& options);
 
 /// One attempt. Every failure arrives through `on_down`.
 std::unique_ptr<Association> connect(io::Loop& loop, const Endpoint& remote, const Options& options,
