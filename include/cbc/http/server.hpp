@@ -20,6 +20,12 @@ struct ServerOptions {
   /// 0 takes a free one.
   std::uint16_t port = 0;
   std::optional<TlsOptions> tls;
+  /// For the TLS handshake, and for a request's head from its first octet.
+  Millis header_timeout = Seconds{15};
+  /// The longest pause within a body, in either direction. A request's body must also average 8 KiB a second.
+  Millis body_timeout = Seconds{30};
+  /// Between requests.
+  Millis idle_timeout = Seconds{120};
 };
 
 /// How to go on with a request whose head has been read.
@@ -34,6 +40,7 @@ struct Accept {
 using Dispatcher = std::function<std::variant<Accept, Response>(const Request& head)>;
 
 /// HTTP/1.1 with keep-alive and `Expect: 100-continue`. It serves until it is destroyed.
+/// A HEAD request is dispatched as GET, and its response sent without the body.
 class Server {
  public:
   static Result<std::unique_ptr<Server>> listen(io::Loop& loop, const ServerOptions& options,

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <deque>
+#include <set>
+
+#include "parser.hpp"
+#include "wire.hpp"
+
+namespace cbc::http {
+
+class Session;
+
+/// What the sessions of one server share.
+struct Site {
+  io::Loop& loop;
+  ServerOptions options;
+  Dispatcher dispatcher;
+  std::set<std::shared_ptr<Session>> sessions;
+};
+
+/// One connection, which takes its requests one at a time.
+class Session : public std::enable_shared_from_this<Session> {
+ public:
+  using Sent = std::function<void(bool)>;
+
+  Session(std::shared_ptr<Site> site, std::shared_ptr<Wire> wire, std::string remote);
+
+  void start();
+  void close();
+
+  void respond(Response response);
+  void begin_stream(const Response& head);
+  void write_chunk(std::string chunk, Sent sent);
+  void end_stream();
+
+ private:
+  enum class Phase : std::uint8_t { idle, head, body, answering, streaming, draining, closed };
+  struct Output {
+    std::shared_ptr<const std::string> data;
+    Sent sent;
+  };
+
+  void next_request();
+  void read();
+  void parse();
+  bool judge_head();
+  bool within_limit(std::uint64_t size);
+  void await_body();
+  void handle();
+  void refuse(Response response);
+  void drain();
+  void write(std::string data, Sent sent = {});
+  void write_first();
+
+  std::shared_ptr<Site> site_;
+  std::shared_ptr<Wire> wire_;
+  std::string remote_;
+  Phase phase_ = Phase::idle;
+  io::Timer read_deadline_;
+  io::Timer write_deadline_;
+  bool reading_ = false;
+  std::string input_;
+  std::optional<Parser> parser_;
+  Accept accept_;
+  SteadyTime body_start_;
+  bool keep_alive_ = false;
+  std::deque<Output> output_;
+  std::size_t written_ = 0;
+};
+
+/// The application's way back to a session, which may be gone by then.
+std::shared_ptr<Responder> make_responder(io::Loop& loop, std::weak_ptr<Session> session);
+
+}  // namespace cbc::http

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "cbc/http/server.hpp"
+
+namespace cbc::http {
+
+/// A client's connection, plain or TLS. One read and one write may be under way at a time. Their handlers
+/// run from the loop, also after `close`.
+class Wire {
+ public:
+  virtual ~Wire() = default;
+  virtual void handshake(std::function<void(bool)> done) = 0;
+  /// Gives nothing once the client has closed or failed.
+  virtual void read(std::function<void(std::string_view)> done) = 0;
+  /// Writes the start of `data`, which `done` must keep alive. Gives 0 on a failure.
+  virtual void write(std::string_view data, std::function<void(std::size_t)> done) = 0;
+  /// Tells the client that nothing more will come, and still lets it send.
+  virtual void finish_writing() = 0;
+  virtual void close() = 0;
+};
+
+/// A listening socket. It stops when it is destroyed.
+class Doorway {
+ public:
+  using Handler = std::function<void(std::shared_ptr<Wire>, std::string remote)>;
+
+  static Result<std::shared_ptr<Doorway>> open(io::Loop& loop, const ServerOptions& options, Handler handler);
+  virtual ~Doorway() = default;
+  virtual std::uint16_t port() const = 0;
+};
+
+}  // namespace cbc::http
