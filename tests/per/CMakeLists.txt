@@ -1,0 +1,1 @@
+cbc_test(per SOURCES per_test.cpp LIBRARIES cbc::per)

@@ -1,0 +1,2 @@
+cbc_test(sbcap SOURCES codec_test.cpp translate_test.cpp tshark_test.cpp vectors.cpp
+  LIBRARIES cbc::sbcap Boost::json)
