@@ -1,0 +1,113 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "cbc/sim/handset.hpp"
+#include "cbc/sim/topology.hpp"
+
+namespace cbc::sim {
+
+enum class NodeState : std::uint8_t {
+  normal,
+  /// It answers without cells, and broadcasts nothing.
+  blocked,
+  /// It hears nothing and answers nothing, and goes on with what it was broadcasting.
+  unreachable,
+};
+
+/// What a core node passes on to base stations.
+struct Warning {
+  MessageKey key;
+  std::optional<WarningType> warning_type;
+  std::optional<std::uint8_t> dcs;
+  Bytes content;
+  Seconds period{};
+  std::uint16_t count = 0;
+  bool concurrent = false;
+};
+
+/// The nodes that a core node asks, ascending, and the cells that the request names to them.
+struct Target {
+  std::vector<NodeIndex> nodes;
+  CellSet cells;
+};
+
+/// The answers of the nodes that were reached.
+struct Report {
+  struct Entry {
+    CellIndex cell = 0;
+    /// After a stop: how often the cell had sent the message.
+    std::uint16_t broadcasts = 0;
+  };
+  /// Ascending.
+  std::vector<Entry> cells;
+  /// Those that answered without any cell.
+  std::vector<NodeIndex> empty_nodes;
+};
+
+/// One notification in the cells that started it together.
+struct Transmission {
+  std::shared_ptr<const Notification> notification;
+  CellSet cells;
+  Seconds period{};
+  /// 0: until it is stopped.
+  std::uint16_t count = 0;
+  std::uint64_t sent = 0;
+};
+
+/// The base stations (TS 36.413 section 8.12) and the handsets. It knows no protocol and needs no timer:
+/// each call that takes the time first catches up with the repetitions that were due.
+class Ran {
+ public:
+  /// By message, then in the order of their start.
+  using Transmissions = std::map<std::pair<MessageKey, std::uint64_t>, Transmission>;
+
+  explicit Ran(Topology topology);
+
+  Report write(const Warning& warning, const Target& target, SteadyTime now);
+  /// Without a key it stops every message.
+  Report stop(std::optional<MessageKey> key, const Target& target, SteadyTime now);
+  void advance(SteadyTime now);
+
+  void set_state(NodeIndex node, NodeState state, SteadyTime now);
+  /// The cells go off air and take nothing until they restart.
+  void fail(const CellSet& cells, SteadyTime now);
+  /// The cells work and hold nothing.
+  void restart(const CellSet& cells, SteadyTime now);
+
+  /// The handset's cell must be one of the topology's.
+  void add_handset(Handset handset, SteadyTime now);
+  void move_handset(std::size_t handset, CellIndex cell, SteadyTime now);
+
+  // These tell the state at the latest time given.
+  const Topology& topology() const { return topology_; }
+  NodeState state(NodeIndex node) const { return states_[node]; }
+  const CellSet& failed() const { return failed_; }
+  const Transmissions& transmissions() const { return transmissions_; }
+  CellSet on_air(MessageKey key) const;
+  const std::vector<Handset>& handsets() const { return handsets_; }
+
+ private:
+  CellSet usable(const Target& target) const;
+  Report report(const Target& target, std::vector<Report::Entry> cells) const;
+  CellSet running(MessageKey key, bool primary) const;
+  void start(Transmission transmission, SteadyTime now);
+  /// Takes everything off `cells`, but for the message `spared`.
+  void clear(const CellSet& cells, std::optional<MessageKey> spared = std::nullopt);
+  void hear_primaries(std::size_t handset, SteadyTime now);
+
+  Topology topology_;
+  std::vector<NodeState> states_;
+  CellSet failed_;
+  Transmissions transmissions_;
+  std::uint64_t started_ = 0;
+  /// Each transmission's next repetition, or its end. Entries of stopped ones lapse.
+  std::multimap<SteadyTime, Transmissions::key_type> due_;
+  std::vector<Handset> handsets_;
+  std::vector<CellIndex> handset_cells_;
+};
+
+}  // namespace cbc::sim

@@ -1,0 +1,64 @@
+#include "cbc/sim/handset.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace cbc::sim {
+namespace {
+
+constexpr std::uint16_t kEtwsTest = 4355;
+constexpr std::uint8_t kWarningTypeTest = 3;
+
+/// Only these may be filtered by language (TS 23.041 section 9.4.1.2.2).
+bool is_additional_language(std::uint16_t id) {
+  return (id >= 4383 && id <= 4395) || id == 4397 || id == 4399;
+}
+
+std::chrono::hours duplicate_window(Plmn plmn) {
+  return std::chrono::hours(plmn.mcc == 440 || plmn.mcc == 441 ? 1 : 24);
+}
+
+}  // namespace
+
+std::string_view to_string(Reception::Outcome outcome) {
+  constexpr std::array<std::string_view, 5> kNames{"displayed", "mistaken_for_duplicate", "other_language",
+                                                   "etws_test", "undecodable"};
+  return kNames.at(static_cast<std::size_t>(outcome));
+}
+
+void Handset::hear(const std::shared_ptr<const Notification>& notification, SteadyTime now) {
+  Seen& seen = seen_[{cell_.plmn(), notification->key, notification->warning_type.has_value()}];
+  if (now - seen.last >= duplicate_window(cell_.plmn())) seen.receptions.clear();
+  seen.last = now;
+  for (const std::size_t index : seen.receptions) {
+    if (*receptions_[index].notification == *notification) {
+      ++receptions_[index].duplicates;
+      return;
+    }
+  }
+  Reception reception = judge(notification, now);
+  if (!seen.receptions.empty()) reception.outcome = Reception::Outcome::mistaken_for_duplicate;
+  seen.receptions.push_back(receptions_.size());
+  receptions_.push_back(std::move(reception));
+}
+
+Reception Handset::judge(const std::shared_ptr<const Notification>& notification, SteadyTime now) const {
+  using enum Reception::Outcome;
+  Reception reception{.notification = notification, .outcome = displayed, .cell = cell_, .at = now};
+  const auto& type = notification->warning_type;
+  if (!type) {
+    auto text = read_pages(notification->dcs, notification->content);
+    if (text) reception.text = std::move(*text);
+    if (!text) reception.outcome = undecodable;
+  }
+  const std::string& language = reception.text.language;
+  if (notification->key.message_id == kEtwsTest || (type && type->type == kWarningTypeTest)) {
+    reception.outcome = etws_test;
+  } else if (is_additional_language(notification->key.message_id) && !language.empty() &&
+             !languages_.empty() && std::ranges::count(languages_, language) == 0) {
+    reception.outcome = other_language;
+  }
+  return reception;
+}
+
+}  // namespace cbc::sim

@@ -1,0 +1,181 @@
+#include "cbc/sim/ran.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+namespace cbc::sim {
+namespace {
+
+/// Whether period and count let any pages out (TS 36.413 section 8.12.1.2).
+bool sends_pages(const Warning& warning) {
+  if (!warning.dcs || warning.content.empty()) return false;
+  if (warning.period == Seconds(0)) return warning.count == 1;
+  return warning.count > 0 || warning.concurrent;
+}
+
+std::vector<Transmission> transmissions_of(const Warning& warning) {
+  const auto share = [](Notification sent) { return std::make_shared<const Notification>(std::move(sent)); };
+  std::vector<Transmission> parts;
+  if (warning.warning_type) parts.push_back({share({warning.key, warning.warning_type})});
+  if (sends_pages(warning)) {
+    parts.push_back({.notification = share({warning.key, std::nullopt, *warning.dcs, warning.content}),
+                     .period = warning.period,
+                     .count = warning.count});
+  }
+  return parts;
+}
+
+bool is_primary(const Transmission& transmission) {
+  return transmission.notification->warning_type.has_value();
+}
+
+auto under(auto& transmissions, MessageKey key) {
+  return std::ranges::subrange(transmissions.lower_bound({key, 0}),
+                               transmissions.upper_bound({key, UINT64_MAX}));
+}
+
+}  // namespace
+
+Ran::Ran(Topology topology) : topology_(std::move(topology)), states_(topology_.nodes().size()) {}
+
+Report Ran::write(const Warning& warning, const Target& target, SteadyTime now) {
+  advance(now);
+  auto parts = transmissions_of(warning);
+  const CellSet chosen = usable(target);
+  const CellSet had = on_air(warning.key);
+  if (!parts.empty() && !warning.concurrent) clear(chosen - had, warning.key);
+  // A cell that is sending this identifier and serial changes nothing, yet reports success.
+  std::vector<Report::Entry> cells;
+  for (const CellIndex cell : (parts.empty() ? chosen & had : chosen).to_vector()) cells.push_back({cell});
+  for (Transmission& part : parts) {
+    part.cells = chosen - running(warning.key, is_primary(part));
+    if (!part.cells.empty()) start(std::move(part), now);
+  }
+  advance(now);
+  return report(target, std::move(cells));
+}
+
+Report Ran::stop(std::optional<MessageKey> key, const Target& target, SteadyTime now) {
+  advance(now);
+  const CellSet chosen = usable(target);
+  std::vector<Report::Entry> cells;
+  const auto named =
+      key ? under(transmissions_, *key) : std::ranges::subrange(transmissions_.begin(), transmissions_.end());
+  for (auto next = named.begin(); next != named.end();) {
+    Transmission& transmission = next->second;
+    const auto sent = static_cast<std::uint16_t>(std::min<std::uint64_t>(transmission.sent, UINT16_MAX));
+    for (const CellIndex cell : (transmission.cells & chosen).to_vector()) cells.push_back({cell, sent});
+    transmission.cells -= chosen;
+    next = transmission.cells.empty() ? transmissions_.erase(next) : std::next(next);
+  }
+  // A cell that sent several notifications is reported once, with the highest count.
+  std::ranges::sort(cells, {}, [](Report::Entry entry) { return std::pair(entry.cell, -entry.broadcasts); });
+  cells.erase(std::ranges::unique(cells, {}, &Report::Entry::cell).begin(), cells.end());
+  return report(target, std::move(cells));
+}
+
+void Ran::advance(SteadyTime now) {
+  while (!due_.empty() && due_.begin()->first <= now) {
+    const auto [at, id] = *due_.begin();
+    due_.erase(due_.begin());
+    const auto found = transmissions_.find(id);
+    if (found == transmissions_.end()) continue;
+    Transmission& transmission = found->second;
+    if (transmission.count != 0 && transmission.sent == transmission.count) {
+      transmissions_.erase(found);
+      continue;
+    }
+    ++transmission.sent;
+    for (std::size_t handset = 0; handset < handsets_.size(); ++handset) {
+      if (transmission.cells.contains(handset_cells_[handset]))
+        handsets_[handset].hear(transmission.notification, at);
+    }
+    // A primary has neither period nor end: it stands in the system information until it is stopped.
+    if (!is_primary(transmission)) due_.emplace(at + transmission.period, id);
+  }
+}
+
+void Ran::set_state(NodeIndex node, NodeState state, SteadyTime now) {
+  advance(now);
+  states_[node] = state;
+  if (state == NodeState::blocked) clear(topology_.cells_of(node));
+}
+
+void Ran::fail(const CellSet& cells, SteadyTime now) {
+  advance(now);
+  clear(cells);
+  failed_ |= cells;
+}
+
+void Ran::restart(const CellSet& cells, SteadyTime now) {
+  advance(now);
+  clear(cells);
+  failed_ -= cells;
+}
+
+void Ran::add_handset(Handset handset, SteadyTime now) {
+  advance(now);
+  handset_cells_.push_back(topology_.find(handset.cell()).value());
+  handsets_.push_back(std::move(handset));
+  hear_primaries(handsets_.size() - 1, now);
+}
+
+void Ran::move_handset(std::size_t handset, CellIndex cell, SteadyTime now) {
+  advance(now);
+  handset_cells_[handset] = cell;
+  handsets_[handset].move_to(topology_.cells()[cell].id);
+  hear_primaries(handset, now);
+}
+
+CellSet Ran::on_air(MessageKey key) const { return running(key, true) | running(key, false); }
+
+CellSet Ran::usable(const Target& target) const {
+  std::vector<CellIndex> cells;
+  for (const NodeIndex index : target.nodes) {
+    if (states_[index] != NodeState::normal) continue;
+    const Node& node = topology_.nodes()[index];
+    for (CellIndex cell = node.first; cell < node.end; ++cell) cells.push_back(cell);
+  }
+  return (CellSet(cells) & target.cells) - failed_;
+}
+
+Report Ran::report(const Target& target, std::vector<Report::Entry> cells) const {
+  Report answers{std::move(cells)};
+  auto next = answers.cells.begin();
+  for (const NodeIndex node : target.nodes) {
+    const auto first = next;
+    while (next != answers.cells.end() && topology_.node_of(next->cell) == node) ++next;
+    if (next == first && states_[node] != NodeState::unreachable) answers.empty_nodes.push_back(node);
+  }
+  return answers;
+}
+
+CellSet Ran::running(MessageKey key, bool primary) const {
+  CellSet cells;
+  for (const auto& [id, transmission] : under(transmissions_, key)) {
+    if (is_primary(transmission) == primary) cells |= transmission.cells;
+  }
+  return cells;
+}
+
+void Ran::start(Transmission transmission, SteadyTime now) {
+  const Transmissions::key_type id{transmission.notification->key, started_++};
+  transmissions_.emplace(id, std::move(transmission));
+  due_.emplace(now, id);
+}
+
+void Ran::clear(const CellSet& cells, std::optional<MessageKey> spared) {
+  for (auto next = transmissions_.begin(); next != transmissions_.end();) {
+    if (next->first.first != spared) next->second.cells -= cells;
+    next = next->second.cells.empty() ? transmissions_.erase(next) : std::next(next);
+  }
+}
+
+void Ran::hear_primaries(std::size_t handset, SteadyTime now) {
+  for (const auto& [id, transmission] : transmissions_) {
+    if (is_primary(transmission) && transmission.cells.contains(handset_cells_[handset]))
+      handsets_[handset].hear(transmission.notification, now);
+  }
+}
+
+}  // namespace cbc::sim

@@ -1,0 +1,1 @@
+cbc_test(sim SOURCES sim_test.cpp LIBRARIES cbc::sim)
