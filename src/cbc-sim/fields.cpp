@@ -1,0 +1,65 @@
+#include "fields.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "cbc/base/text.hpp"
+
+namespace cbc::sim {
+
+CellIndex Fields::cell(std::string_view key, std::string_view text, const Topology& topology) const {
+  const auto id = CellId::parse(text);
+  if (!id) reject(key, fmt::format("expected a cell such as 001-01-256001, not {}", quote(text)));
+  const auto index = topology.find(*id);
+  if (!index) reject(key, fmt::format("there is no cell {}", text));
+  return *index;
+}
+
+std::optional<std::size_t> Fields::index_among(std::string_view key,
+                                               std::span<const std::string_view> names) {
+  const auto name = text(key);
+  if (!name) return std::nullopt;
+  std::string all;
+  for (std::size_t index = 0; index < names.size(); ++index) {
+    if (names[index] == *name) return index;
+    all += fmt::format("{}{}", index == 0 ? "" : ", ", names[index]);
+  }
+  reject(key, fmt::format("expected one of {}, not {}", all, quote(*name)));
+  return std::nullopt;
+}
+
+MmeTraits read_traits(Fields& fields, MmeTraits traits) {
+  return {
+      fields.flag("indications").value_or(traits.indications),
+      fields.number<std::size_t>("cells_per_indication", 1, sbcap::kMaxListSize)
+          .value_or(traits.cells_per_indication),
+      fields.number<Millis>("indication_delay_ms", 0, kLongestDelayMs).value_or(traits.indication_delay),
+      fields.choice<Container>("empty_area_container", kContainerNames).value_or(traits.empty_area_container),
+      fields.flag("global_enb_id").value_or(traits.global_enb_id),
+  };
+}
+
+Handset read_handset(Fields& fields, const Topology& topology, std::span<const Handset> others) {
+  std::string name = read_name(fields);
+  if (std::ranges::count(others, name, &Handset::name) != 0)
+    fields.reject("name", "another handset has this name");
+  const CellIndex cell = fields.cell("cell", fields.required("cell", fields.text("cell")), topology);
+  auto languages = fields.texts("languages").value_or(std::vector<std::string>{});
+  for (std::string& language : languages) {
+    if (language.size() != 2) fields.reject("languages", "expected two-letter codes, not " + quote(language));
+    language = to_lower(language);
+  }
+  return {std::move(name), topology.cells()[cell].id, std::move(languages)};
+}
+
+std::string read_name(Fields& fields) {
+  std::string name = fields.required("name", fields.text("name"));
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
+  if (name.empty() || !std::ranges::all_of(name, plain))
+    fields.reject("name", "expected letters, digits, '-', '_' and '.', not " + quote(name));
+  return name;
+}
+
+}  // namespace cbc::sim

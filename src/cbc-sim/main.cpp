@@ -1,0 +1,67 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "control.hpp"
+#include "fields.hpp"
+#include "scenario.hpp"
+
+namespace cbc::sim {
+namespace {
+
+constexpr std::size_t kOrderLimit = std::size_t{64} << 20;
+
+Result<> serve(Scenario scenario) {
+  io::Loop loop;
+  loop.on_signals({SIGTERM, SIGINT}, [&](int) { loop.stop(); });
+  Network network(std::move(scenario.topology), scenario.mmes);
+  for (Handset& handset : scenario.handsets)
+    network.ran().add_handset(std::move(handset), Now::from_clocks().steady);
+
+  view::Servers servers;
+  for (std::size_t index = 0; index < scenario.mmes.size(); ++index) {
+    servers.push_back(std::make_unique<MmeServer>(loop, network.mmes()[index], scenario.endpoints[index]));
+    if (auto opened = servers.back()->open(); !opened) return opened;
+  }
+  const http::Accept accept{
+      kOrderLimit, "the limit of an order",
+      [&](const http::Request& request, const std::shared_ptr<http::Responder>& responder) {
+        responder->respond(control(request, network, servers));
+      }};
+  const auto server =
+      http::Server::listen(loop, scenario.control, [&](const http::Request&) { return accept; });
+  if (!server) return fail(server.error());
+
+  fmt::print("{}\n", view::ready(scenario.control.address, (*server)->port(), servers));
+  std::fflush(stdout);
+  loop.run();
+  return {};
+}
+
+Result<> run(const std::string& file, bool check_only) try {
+  Scenario scenario = load_scenario(file);
+  if (!check_only) return serve(std::move(scenario));
+  fmt::print("{}: {} MMEs, {} eNBs, {} cells, {} handsets\n", file, scenario.mmes.size(),
+             scenario.topology.nodes().size(), scenario.topology.cells().size(), scenario.handsets.size());
+  return {};
+} catch (const BadInput& error) {
+  return fail("invalid_scenario", error.what());
+}
+
+}  // namespace
+}  // namespace cbc::sim
+
+int main(int argc, char** argv) {
+  CLI::App app("A simulated LTE network for a Cell Broadcast Centre: MMEs, eNBs and handsets", "cbc-sim");
+  std::string file;
+  bool check_only = false;
+  app.add_option("-s,--scenario", file, "The network, in TOML")->required()->type_name("FILE");
+  app.add_flag("--check", check_only, "Validate the scenario and exit");
+  CLI11_PARSE(app, argc, argv);
+
+  std::signal(SIGPIPE, SIG_IGN);
+  const auto result = cbc::sim::run(file, check_only);
+  if (!result) fmt::print(stderr, "cbc-sim: {}\n", result.error().detail);
+  return result ? 0 : 1;
+}

@@ -1,0 +1,113 @@
+#include "order.hpp"
+
+#include <fmt/core.h>
+
+#include <boost/json/parse.hpp>
+
+#include "cbc/base/text.hpp"
+#include "views.hpp"
+
+namespace cbc::sim {
+namespace {
+
+constexpr std::array<std::string_view, 3> kCriticalities{"reject", "ignore", "notify"};
+constexpr std::array<std::string_view, 2> kRequests{"write", "stop"};
+/// What an MME sends, by procedure code.
+constexpr std::array<std::string_view, 7> kAnswers{
+    "write_replace_response", "stop_response",      "error_indication",  "write_replace_indication",
+    "stop_indication",        "restart_indication", "failure_indication"};
+
+}  // namespace
+
+Order::Order(std::string_view body) {
+  if (trim(body).empty()) return;
+  boost::json::error_code error;
+  auto document = boost::json::parse(body, error);
+  if (error) throw BadInput("the body is not JSON: " + error.message());
+  if (!document.is_object()) throw BadInput("the body is not a JSON object");
+  object_ = std::move(document.get_object());
+}
+
+std::optional<bool> Order::flag(std::string_view key) {
+  const auto* value = find(key);
+  if (!value) return std::nullopt;
+  if (!value->is_bool()) reject(key, "expected true or false");
+  return value->get_bool();
+}
+
+std::optional<std::string> Order::text(std::string_view key) {
+  const auto* value = find(key);
+  if (!value) return std::nullopt;
+  if (!value->is_string()) reject(key, "expected a string");
+  return std::string(value->get_string());
+}
+
+std::optional<std::vector<std::string>> Order::texts(std::string_view key) {
+  const auto* value = find(key);
+  if (!value) return std::nullopt;
+  if (!value->is_array()) reject(key, "expected a list of strings");
+  std::vector<std::string> all;
+  for (const auto& item : value->get_array()) {
+    if (!item.is_string()) reject(key, "expected a list of strings");
+    all.emplace_back(item.get_string());
+  }
+  return all;
+}
+
+std::optional<Bytes> Order::hex(std::string_view key) {
+  const auto digits = text(key);
+  if (!digits) return std::nullopt;
+  auto octets = from_hex(*digits);
+  if (!octets || octets->empty()) reject(key, "expected one or more pairs of hex digits");
+  return octets;
+}
+
+void Order::finish() {
+  for (const auto& item : object_) {
+    if (!asked_.contains(std::string_view(item.key()))) reject(quote(item.key()), "unknown key");
+  }
+}
+
+void Order::reject(std::string_view key, std::string_view problem) const {
+  throw BadInput(fmt::format("{}: {}", key, problem));
+}
+
+std::optional<std::int64_t> Order::integer(std::string_view key, std::int64_t least, std::int64_t most) {
+  const auto* value = find(key);
+  if (!value) return std::nullopt;
+  if (!value->is_int64() || value->get_int64() < least || value->get_int64() > most)
+    reject(key, fmt::format("expected a number from {} to {}", least, most));
+  return value->get_int64();
+}
+
+const boost::json::value* Order::find(std::string_view key) {
+  asked_.emplace(key);
+  return object_.if_contains(key);
+}
+
+Answering read_answering(Order& order) {
+  Answering answering{.mode = order.required("mode", order.choice<Answering::Mode>("mode", view::kModeNames)),
+                      .procedure = order.choice<sbcap::ProcedureCode>("only", kRequests),
+                      .times = order.number<std::size_t>("times", 1, INT32_MAX).value_or(0)};
+  if (answering.mode == Answering::Mode::delay)
+    answering.delay = order.required("delay_ms", order.number<Millis>("delay_ms", 0, kLongestDelayMs));
+  if (answering.mode == Answering::Mode::refuse) {
+    answering.cause = order.number<sbcap::Cause>("cause", 1, 255).value_or(answering.cause);
+    if (const auto ie = order.number<std::uint16_t>("ie", 0, 65535)) {
+      answering.diagnostics.emplace().ies = {
+          {per::Criticality::reject, *ie, per::TypeOfError::not_understood}};
+    }
+  }
+  order.finish();
+  return answering;
+}
+
+Tampering read_tampering(Order& order) {
+  Tampering tampering{order.required("message", order.choice<sbcap::ProcedureCode>("message", kAnswers)),
+                      order.required("ie", order.number<std::uint16_t>("ie", 0, 65535)),
+                      order.choice<per::Criticality>("criticality", kCriticalities), order.hex("hex")};
+  order.finish();
+  return tampering;
+}
+
+}  // namespace cbc::sim

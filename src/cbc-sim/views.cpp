@@ -1,0 +1,161 @@
+#include "views.hpp"
+
+#include <boost/json/serialize.hpp>
+
+#include "fields.hpp"
+#include "json.hpp"
+#include "scenario.hpp"
+
+namespace cbc::sim::view {
+namespace {
+
+std::string_view name_of(auto value, const auto& all) { return all.at(static_cast<std::size_t>(value)); }
+
+std::string list(json::array items) {
+  json::object document;
+  document["items"] = std::move(items);
+  return json::serialize(document);
+}
+
+/// With the keys of an `[[mme]]` table in cbcd's configuration.
+json::object listener(const MmeServer& server) {
+  const sctp::Endpoint& endpoint = server.endpoint();
+  json::object object{{"name", server.mme().settings().name},
+                      {"transport", name_of(endpoint.transport, kTransportNames)},
+                      {"port", endpoint.port}};
+  if (endpoint.transport == sctp::Transport::udp) object["udp_port"] = endpoint.udp_port;
+  object["address"] = json::array(endpoint.addresses.begin(), endpoint.addresses.end());
+  return object;
+}
+
+json::object mme_object(const MmeServer& server) {
+  json::object object = listener(server);
+  const MmeTraits& traits = server.mme().settings().traits;
+  object["link"] = server.is_open() ? "up" : "down";
+  object["connections"] = server.connections();
+  object["mode"] = name_of(server.mme().answering().mode, kModeNames);
+  object["held"] = server.mme().held();
+  object["received"] = server.received().total();
+  object["sent"] = server.sent().total();
+  object["indications"] = traits.indications;
+  object["cells_per_indication"] = traits.cells_per_indication;
+  object["indication_delay_ms"] = traits.indication_delay.count();
+  object["empty_area_container"] = name_of(traits.empty_area_container, kContainerNames);
+  object["global_enb_id"] = traits.global_enb_id;
+  return object;
+}
+
+json::object notification_object(const Notification& notification) {
+  json::object object;
+  add_key(object, notification.key);
+  if (const auto& type = notification.warning_type) {
+    object["warning_type"] = {{"type", type->type}, {"user_alert", type->user_alert}, {"popup", type->popup}};
+  } else {
+    object["dcs"] = notification.dcs;
+    add_text(object, notification.dcs, notification.content);
+  }
+  return object;
+}
+
+json::object transmission_object(const Transmission& transmission) {
+  json::object object = notification_object(*transmission.notification);
+  object["repetition_period"] = transmission.period.count();
+  object["number_of_broadcasts"] = transmission.count;
+  object["sent"] = transmission.sent;
+  return object;
+}
+
+json::object cell_object(const Ran& ran, CellIndex index) {
+  const Cell& cell = ran.topology().cells()[index];
+  json::object object{{"cell", to_string(cell.id)},
+                      {"node", to_string(cell.node)},
+                      {"tai", to_string(cell.area)},
+                      {"failed", ran.failed().contains(index)}};
+  auto& on_air = object["broadcasts"].emplace_array();
+  for (const auto& [id, transmission] : ran.transmissions()) {
+    if (transmission.cells.contains(index)) on_air.push_back(transmission_object(transmission));
+  }
+  return object;
+}
+
+json::object handset_object(const Handset& handset, Now now) {
+  json::array displayed;
+  json::array discarded;
+  for (const Reception& reception : handset.receptions()) {
+    json::object item = notification_object(*reception.notification);
+    item["cell"] = to_string(reception.cell);
+    item["at"] = format_time(now.wall - (now.steady - reception.at));
+    item["duplicates"] = reception.duplicates;
+    const bool shown = reception.outcome == Reception::Outcome::displayed;
+    if (!shown) item["reason"] = to_string(reception.outcome);
+    (shown ? displayed : discarded).push_back(std::move(item));
+  }
+  return {{"name", handset.name()},
+          {"cell", to_string(handset.cell())},
+          {"displayed", std::move(displayed)},
+          {"discarded", std::move(discarded)}};
+}
+
+}  // namespace
+
+std::string ready(std::string_view control_address, std::uint16_t control_port, const Servers& servers) {
+  json::object object{{"control", json::object{{"address", control_address}, {"port", control_port}}}};
+  auto& all = object["mmes"].emplace_array();
+  for (const auto& server : servers) all.push_back(listener(*server));
+  return json::serialize(object);
+}
+
+std::string mme(const MmeServer& server) { return json::serialize(mme_object(server)); }
+
+std::string mmes(const Servers& servers) {
+  json::array items;
+  for (const auto& server : servers) items.push_back(mme_object(*server));
+  return list(std::move(items));
+}
+
+std::string trace(const Trace& trace, std::size_t from, bool with_hex) {
+  json::array items;
+  for (const Trace::Entry& entry : trace.entries()) {
+    if (entry.number < from) continue;
+    json::object item = describe_pdu(entry.octets);
+    item["number"] = entry.number;
+    item["at"] = format_time(entry.at);
+    item["connection"] = entry.connection;
+    if (with_hex) item["hex"] = to_hex(entry.octets);
+    items.push_back(std::move(item));
+  }
+  return list(std::move(items));
+}
+
+std::string node(const Ran& ran, NodeIndex node) {
+  const Node& found = ran.topology().nodes()[node];
+  json::object object{{"node", to_string(found.id)},
+                      {"bits", found.id.bits()},
+                      {"state", name_of(ran.state(node), kNodeStateNames)}};
+  auto& cells = object["cells"].emplace_array();
+  for (CellIndex cell = found.first; cell < found.end; ++cell) cells.push_back(cell_object(ran, cell));
+  return json::serialize(object);
+}
+
+std::string cell(const Ran& ran, CellIndex cell) { return json::serialize(cell_object(ran, cell)); }
+
+std::string broadcasts(const Ran& ran, bool with_cells) {
+  json::array items;
+  for (const auto& [id, transmission] : ran.transmissions()) {
+    json::object item = transmission_object(transmission);
+    item["cell_count"] = transmission.cells.size();
+    if (with_cells) item["cells"] = names(ran.topology().identities(transmission.cells));
+    items.push_back(std::move(item));
+  }
+  return list(std::move(items));
+}
+
+std::string handset(const Handset& handset, Now now) { return json::serialize(handset_object(handset, now)); }
+
+std::string handsets(const Ran& ran, Now now) {
+  json::array items;
+  for (const Handset& handset : ran.handsets()) items.push_back(handset_object(handset, now));
+  return list(std::move(items));
+}
+
+}  // namespace cbc::sim::view
