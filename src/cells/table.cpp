@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace cbc::cells {
 
@@ -12,8 +11,11 @@ Table::Table(std::uint32_t generation, std::vector<Entry> entries, CellSet curre
       current_(std::move(current)),
       moves_(std::move(moves)),
       by_id_(entries_.size()) {
-  std::iota(by_id_.begin(), by_id_.end(), 0);
-  std::ranges::sort(by_id_, {}, [this](CellIndex cell) { return entries_[cell].id.key; });
+  // Sorting the keys themselves spares a cache miss at each comparison.
+  std::vector<std::pair<std::uint64_t, CellIndex>> keys(entries_.size());
+  for (CellIndex cell = 0; cell < entries_.size(); ++cell) keys[cell] = {entries_[cell].id.key, cell};
+  std::sort(keys.begin(), keys.end());
+  for (std::size_t i = 0; i < keys.size(); ++i) by_id_[i] = keys[i].second;
 
   std::map<TrackingArea, std::vector<CellIndex>> areas;
   auto area = areas.end();

@@ -1,0 +1,191 @@
+#include "cbc/geo/index.hpp"
+
+#include <bit>
+
+#include "touch.hpp"
+
+namespace cbc::geo {
+namespace {
+
+constexpr std::size_t kLeafSize = 16;
+constexpr std::size_t kFanOut = 4;
+
+/// The place along a Hilbert curve through a grid of 65,536 steps each way.
+std::uint32_t hilbert(std::uint32_t x, std::uint32_t y) {
+  std::uint32_t place = 0;
+  for (int bit = 15; bit >= 0; --bit) {
+    const std::uint32_t right = x >> bit & 1;
+    const std::uint32_t upper = y >> bit & 1;
+    place = place << 2 | ((3 * right) ^ upper);
+    // The lower quadrants are mirrored. Masks do it, as a branch here could not be predicted.
+    const std::uint32_t lower = upper - 1;
+    const std::uint32_t change = ((x ^ y) ^ (0 - right)) & lower;
+    x ^= change;
+    y ^= change;
+  }
+  return place;
+}
+
+Point anchor_of(const Coverage& coverage) {
+  const auto* sector = std::get_if<Sector>(&coverage);
+  return sector != nullptr ? sector->centre : std::get<std::vector<Polygon>>(coverage).front().outer.front();
+}
+
+void sort_along_curve(std::vector<Index::Item>& items, const Index::Source& source) {
+  std::vector<std::uint64_t> keys;
+  keys.reserve(items.size());
+  for (const Index::Item item : items) {
+    const Point point = anchor_of(source(item));
+    const auto x = static_cast<std::uint32_t>((point.lon - turns_in(point.lon) + 180) / 360 * 65535);
+    const auto y = static_cast<std::uint32_t>((point.lat + 90) / 180 * 65535);
+    keys.push_back(std::uint64_t{hilbert(x, y)} << 32 | item);
+  }
+  std::ranges::sort(keys);
+  std::ranges::transform(keys, items.begin(),
+                         [](std::uint64_t key) { return static_cast<Index::Item>(key); });
+}
+
+Box box_of_ring(const Ring& ring) {
+  const Box box = bounds_of(unwrap(ring));
+  if (box.east - box.west >= 360) return {box.south, -180, box.north, 180};
+  const double shift = turns_in(middle(box).lon);
+  return {box.south, box.west - shift, box.north, box.east - shift};
+}
+
+}  // namespace
+
+/// Walks down the tree, taking or leaving whole nodes wherever a shape's border stays clear of them.
+class Index::Search {
+ public:
+  explicit Search(const Index& index)
+      : index_(index), chosen_(index.last_item_ / 64 + 1), near_(index.levels_.size() + 1) {}
+
+  void operator()(const Circle& circle) { visit(root(), circle); }
+
+  void operator()(const Polygon& polygon) {
+    Region area(polygon);
+    near_.back().clear();
+    for (const Edge& edge : area.edges()) near_.back().push_back(&edge);
+    visit(root(), area, true);
+  }
+
+  std::vector<Item> chosen() const {
+    std::vector<Item> items;
+    for (std::size_t word = 0; word < chosen_.size(); ++word) {
+      for (auto bits = chosen_[word]; bits != 0; bits &= bits - 1)
+        items.push_back(static_cast<Item>(word * 64 + std::countr_zero(bits)));
+    }
+    return items;
+  }
+
+ private:
+  struct Place {
+    std::size_t level;
+    std::size_t number;
+  };
+
+  Place root() const { return {index_.levels_.size() - 1, 0}; }
+
+  void visit(Place place, const Circle& circle) {
+    const Node& node = index_.levels_[place.level][place.number];
+    // 0.6 of the diagonal: half of it, and a margin for the error of long distances.
+    const auto distance = [&](const Box& box) { return distance_m(circle.centre, middle(box)); };
+    if (distance(node.reach) - 0.6 * diagonal_m(node.reach) > circle.radius_m) return;
+    if (distance(node.anchors) + 0.6 * diagonal_m(node.anchors) < circle.radius_m) return take_all(place);
+    if (place.level == 0)
+      return take_if(place, [&](const Coverage& coverage) { return touches(coverage, circle); });
+    for_children(place, [&](Place child) { visit(child, circle); });
+  }
+
+  void visit(Place place, Region& area, bool may_be_inside) {
+    const Node& node = index_.levels_[place.level][place.number];
+    auto& near = near_[place.level];
+    near.clear();
+    for (const Edge* edge : near_[place.level + 1]) {
+      if (meets(*edge, node.reach)) near.push_back(edge);
+    }
+    if (may_be_inside &&
+        std::ranges::none_of(near, [&](const Edge* edge) { return meets(*edge, node.anchors); })) {
+      if (area.contains(middle(node.anchors))) return take_all(place);
+      may_be_inside = false;
+    }
+    if (near.empty()) return;
+    if (place.level == 0)
+      return take_if(place,
+                     [&](const Coverage& coverage) { return touches(coverage, area, near, may_be_inside); });
+    for_children(place, [&](Place child) { visit(child, area, may_be_inside); });
+  }
+
+  template <class Visit>
+  void for_children(Place place, const Visit& action) {
+    const std::size_t end = std::min((place.number + 1) * kFanOut, index_.levels_[place.level - 1].size());
+    for (std::size_t child = place.number * kFanOut; child < end; ++child)
+      action(Place{place.level - 1, child});
+  }
+
+  std::span<const Item> items_below(Place place) const {
+    std::size_t width = kLeafSize;
+    for (std::size_t level = 0; level < place.level; ++level) width *= kFanOut;
+    const auto rest = std::span(index_.items_).subspan(place.number * width);
+    return rest.first(std::min(width, rest.size()));
+  }
+
+  bool taken(Item item) const { return (chosen_[item / 64] >> item % 64 & 1) != 0; }
+  void take(Item item) { chosen_[item / 64] |= std::uint64_t{1} << item % 64; }
+  void take_all(Place place) {
+    for (const Item item : items_below(place)) take(item);
+  }
+  template <class Test>
+  void take_if(Place place, const Test& test) {
+    for (const Item item : items_below(place)) {
+      if (!taken(item) && test(index_.source_(item))) take(item);
+    }
+  }
+
+  const Index& index_;
+  std::vector<std::uint64_t> chosen_;
+  /// For each level, the edges within reach of the node being visited; above the root, all of them.
+  std::vector<std::vector<const Edge*>> near_;
+};
+
+Index::Node Index::node_of(const Coverage& coverage) {
+  if (const auto* sector = std::get_if<Sector>(&coverage))
+    return {box_around(sector->centre, 0), box_around(sector->centre, sector->radius_m)};
+  const auto& parts = std::get<std::vector<Polygon>>(coverage);
+  Box box = box_of_ring(parts.front().outer);
+  for (const Polygon& part : std::span(parts).subspan(1)) box = join(box, box_of_ring(part.outer));
+  return {box, box};
+}
+
+Index::Index(std::vector<Item> items, Source source) : source_(std::move(source)), items_(std::move(items)) {
+  if (items_.empty()) return;
+  last_item_ = std::ranges::max(items_);
+  sort_along_curve(items_, source_);
+
+  const auto pack = [](std::size_t count, std::size_t width, const auto& member) {
+    std::vector<Node> level;
+    level.reserve(count / width + 1);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Node node = member(i);
+      if (i % width == 0) level.push_back(node);
+      level.back() = {join(level.back().anchors, node.anchors), join(level.back().reach, node.reach)};
+    }
+    return level;
+  };
+  levels_.push_back(
+      pack(items_.size(), kLeafSize, [&](std::size_t i) { return node_of(source_(items_[i])); }));
+  while (levels_.back().size() > 1)
+    levels_.push_back(pack(levels_.back().size(), kFanOut, [&](std::size_t i) { return levels_.back()[i]; }));
+}
+
+Result<std::vector<Index::Item>> Index::touching(std::span<const Shape> shapes) const {
+  for (const Shape& shape : shapes) {
+    if (auto usable = check(shape); !usable) return fail(usable.error());
+  }
+  if (items_.empty()) return std::vector<Item>{};
+  Search search(*this);
+  for (const Shape& shape : shapes) std::visit(search, shape);
+  return search.chosen();
+}
+
+}  // namespace cbc::geo

@@ -1,0 +1,116 @@
+#include "cbc/geo/shape.hpp"
+
+#include <fmt/format.h>
+
+#include "region.hpp"
+
+namespace cbc::geo {
+namespace {
+
+constexpr double kArcStep = 5;
+
+Result<> check_point(Point point) {
+  if (!(std::abs(point.lat) <= 90))
+    return fail("bad_area", fmt::format("latitude {} is beyond 90", point.lat));
+  if (!(std::abs(point.lon) <= 360))
+    return fail("bad_area", fmt::format("longitude {} is beyond 360", point.lon));
+  return {};
+}
+
+Result<> check_ring(const Ring& ring) {
+  if (ring.empty()) return fail("bad_area", "a ring has no vertex");
+  for (std::size_t i = 0; i < ring.size(); ++i) {
+    if (const auto usable = check_point(ring[i]); !usable)
+      return fail("bad_area", fmt::format("vertex {}: {}", i + 1, usable.error().detail));
+  }
+  const Box box = bounds_of(unwrap(ring));
+  if (box.east - box.west >= 700) return fail("bad_area", "a ring goes round the globe more than once");
+  return {};
+}
+
+Result<> check_polygon(const Polygon& polygon) {
+  // The vertex that closes a ring is not a new one.
+  const auto count = [](const Ring& ring) {
+    return ring.size() - (ring.size() > 1 && ring.front() == ring.back() ? 1 : 0);
+  };
+  std::size_t vertices = count(polygon.outer);
+  for (const Ring& hole : polygon.holes) vertices += count(hole);
+  if (vertices > kMaxVertices)
+    return fail("bad_area",
+                fmt::format("a polygon has {} vertices, and the limit is {}", vertices, kMaxVertices));
+  for (const Ring& hole : polygon.holes) {
+    if (auto usable = check_ring(hole); !usable) return usable;
+  }
+  return check_ring(polygon.outer);
+}
+
+/// RFC 7946 section 3.1.6: at least four positions, the outer ring anticlockwise and holes clockwise.
+void write_ring(std::string& json, Ring ring, bool outer, double shift) {
+  double area = 0;
+  for (std::size_t i = 1; i < ring.size(); ++i) area += side_of({ring[i - 1], ring[i]}, ring.front());
+  if ((area < 0) == outer) std::ranges::reverse(ring);
+  while (ring.size() < 4) ring.push_back(ring.back());
+  const auto rounded = [](double degrees) { return std::round(degrees * 1e7) / 1e7 + 0.0; };
+  json += outer ? "[" : ",[";
+  for (const Point point : ring)
+    fmt::format_to(std::back_inserter(json), "[{},{}],", rounded(point.lon + shift), rounded(point.lat));
+  json.back() = ']';
+}
+
+void write_polygon(std::string& json, const Polygon& polygon) {
+  json += '[';
+  if (!polygon.outer.empty()) {
+    const Ring outer = unwrap(polygon.outer);
+    const double lon = middle(bounds_of(outer)).lon;
+    write_ring(json, outer, true, 0);
+    for (const Ring& hole : polygon.holes) {
+      if (hole.empty()) continue;
+      const Ring inner = unwrap(hole);
+      write_ring(json, inner, false, turns_in(lon - inner.front().lon));
+    }
+  }
+  json += ']';
+}
+
+}  // namespace
+
+Result<> check(const Shape& shape) {
+  const auto* circle = std::get_if<Circle>(&shape);
+  if (circle == nullptr) return check_polygon(std::get<Polygon>(shape));
+  if (!std::isfinite(circle->radius_m) || circle->radius_m < 0)
+    return fail("bad_area", fmt::format("a circle cannot have a radius of {} m", circle->radius_m));
+  return check_point(circle->centre);
+}
+
+Polygon outline(const Sector& sector) {
+  const bool whole = sector.beamwidth >= 360;
+  const double width = std::min(sector.beamwidth, 360.0);
+  const int steps = std::max(1, static_cast<int>(std::ceil(width / kArcStep)));
+  Polygon polygon;
+  if (!whole) polygon.outer.push_back(sector.centre);
+  for (int step = 0; step < steps + (whole ? 0 : 1); ++step) {
+    const double bearing = sector.azimuth + width / 2 - width * step / steps;
+    polygon.outer.push_back(destination(sector.centre, bearing, sector.radius_m));
+  }
+  polygon.outer.push_back(polygon.outer.front());
+  return polygon;
+}
+
+std::string to_geojson(std::span<const Shape> shapes) {
+  if (shapes.empty()) return {};
+  const bool several = shapes.size() > 1;
+  std::string json =
+      several ? R"({"type":"MultiPolygon","coordinates":[)" : R"({"type":"Polygon","coordinates":)";
+  for (const Shape& shape : shapes) {
+    if (&shape != shapes.data()) json += ',';
+    if (const auto* circle = std::get_if<Circle>(&shape)) {
+      write_polygon(json, outline({circle->centre, circle->radius_m}));
+    } else {
+      write_polygon(json, std::get<Polygon>(shape));
+    }
+  }
+  json += several ? "]}" : "}";
+  return json;
+}
+
+}  // namespace cbc::geo

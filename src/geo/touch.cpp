@@ -1,0 +1,151 @@
+#include "touch.hpp"
+
+#include <optional>
+
+namespace cbc::geo {
+namespace {
+
+/// An edge is curved in a sector's frame. It is halved until its chords stray by no more than this.
+constexpr double kToleranceMetres = 0.05;
+
+/// A sector in its own frame, turned so that it points north.
+class Beam {
+ public:
+  explicit Beam(const Sector& sector)
+      : frame_(sector.centre),
+        radius_(sector.radius_m),
+        whole_(sector.beamwidth >= 360),
+        sin_azimuth_(std::sin(sector.azimuth * kDegree)),
+        cos_azimuth_(std::cos(sector.azimuth * kDegree)),
+        cos_half_width_(std::cos(sector.beamwidth / 2 * kDegree)) {}
+
+  bool meets(const Edge& edge) const { return meets(edge, project(edge.a), project(edge.b)); }
+
+ private:
+  Offset project(Point point) const {
+    const auto [east, north] = frame_.project(point);
+    return {east * cos_azimuth_ - north * sin_azimuth_, east * sin_azimuth_ + north * cos_azimuth_};
+  }
+  bool faces(Offset point) const { return whole_ || point.north >= point.length() * cos_half_width_; }
+
+  bool meets(const Edge& edge, Offset a, Offset b) const {
+    if (a.length() <= radius_ && faces(a)) return true;
+    const Box box = box_of(edge);
+    const double length = diagonal_m(box);
+    if (a.length() + b.length() - length > 2 * (radius_ + kToleranceMetres)) return false;
+    const double bend = (box.east - box.west) * kDegree + length / kMeanRadius;
+    if (length * bend / 4 <= kToleranceMetres) return meets_chord(a, b);
+    const Point half = middle(box);
+    const Offset between = project(half);
+    return meets({edge.a, half}, a, between) || meets({half, edge.b}, between, b);
+  }
+
+  bool meets_chord(Offset a, Offset b) const {
+    const double length = Offset{b.east - a.east, b.north - a.north}.length();
+    if (length == 0) return a.length() <= kToleranceMetres || (a.length() <= radius_ && faces(a));
+    const Offset unit{(b.east - a.east) / length, (b.north - a.north) / length};
+    const auto at = [&](double along) {
+      const double within = std::clamp(along, 0.0, length);
+      return Offset{a.east + unit.east * within, a.north + unit.north * within};
+    };
+    const double foot = -(a.east * unit.east + a.north * unit.north);
+    const double nearest = at(foot).length();
+    if (nearest <= kToleranceMetres) return true;
+    if (nearest > radius_) return false;
+
+    // The stretch inside the disc ends in the beam, or else must cross the beam's axis.
+    const double aside = a.east * unit.north - a.north * unit.east;
+    const double half = std::sqrt(std::max(0.0, radius_ * radius_ - aside * aside));
+    const Offset in = at(foot - half);
+    const Offset out = at(foot + half);
+    if (faces(in) || faces(out)) return true;
+    if ((in.east < 0) == (out.east < 0)) return false;
+    return in.north + (out.north - in.north) * in.east / (in.east - out.east) >= 0;
+  }
+
+  Frame frame_;
+  double radius_;
+  bool whole_;
+  double sin_azimuth_;
+  double cos_azimuth_;
+  double cos_half_width_;
+};
+
+double haversine(double angle) { return std::pow(std::sin(angle / 2), 2); }
+
+bool sector_touches(const Sector& sector, const Circle& circle) {
+  const Offset centre = Frame(sector.centre).project(circle.centre);
+  if (centre.length() > sector.radius_m + circle.radius_m) return false;
+  if (centre.length() <= circle.radius_m) return true;
+  const double bearing = std::atan2(centre.east, centre.north) / kDegree;
+  const double aside =
+      (std::abs(std::remainder(bearing - sector.azimuth, 360)) - sector.beamwidth / 2) * kDegree;
+  if (aside <= 0) return true;
+
+  // The nearest point lies on a straight side: solve the triangle of site, that point and the centre.
+  const double away = centre.length() / kMeanRadius;
+  const double along = std::clamp(std::atan2(std::sin(away) * std::cos(aside), std::cos(away)), 0.0,
+                                  sector.radius_m / kMeanRadius);
+  return haversine(away - along) + std::sin(away) * std::sin(along) * haversine(aside) <=
+         haversine(circle.radius_m / kMeanRadius);
+}
+
+bool polygon_touches(const Polygon& polygon, const Circle& circle) {
+  Region region(polygon);
+  const Beam disc({circle.centre, circle.radius_m});
+  return std::ranges::any_of(region.edges(), [&](const Edge& edge) { return disc.meets(edge); }) ||
+         region.contains(circle.centre);
+}
+
+bool cross(const Edge& first, const Edge& second) {
+  const Box a = box_of(first);
+  const Box b = box_of(second);
+  if (a.south > b.north || a.north < b.south) return false;
+  return std::ranges::any_of(kTurns, [&](double turn) {
+    if (a.west > b.east + turn || a.east < b.west + turn) return false;
+    const Edge moved{{second.a.lat, second.a.lon + turn}, {second.b.lat, second.b.lon + turn}};
+    return side_of(first, moved.a) * side_of(first, moved.b) <= 0 &&
+           side_of(moved, first.a) * side_of(moved, first.b) <= 0;
+  });
+}
+
+bool sector_touches(const Sector& sector, Region& area, Edges near, bool may_be_inside) {
+  const Box reach = box_around(sector.centre, sector.radius_m);
+  std::optional<Beam> beam;
+  for (const Edge* edge : near) {
+    if (!meets(*edge, reach)) continue;
+    if (!beam) {
+      if (may_be_inside && area.contains(sector.centre)) return true;
+      beam.emplace(sector);
+    }
+    if (beam->meets(*edge)) return true;
+  }
+  return !beam && may_be_inside && area.contains(sector.centre);
+}
+
+bool polygon_touches(const Polygon& polygon, Region& area, Edges near, bool may_be_inside) {
+  if (may_be_inside && area.contains(polygon.outer.front())) return true;
+  Region region(polygon);
+  return std::ranges::any_of(near, [&](const Edge* edge) {
+    return std::ranges::any_of(region.edges(), [&](const Edge& own) { return cross(own, *edge); }) ||
+           region.contains(edge->a);
+  });
+}
+
+}  // namespace
+
+bool touches(const Coverage& coverage, const Circle& circle) {
+  if (const auto* sector = std::get_if<Sector>(&coverage)) return sector_touches(*sector, circle);
+  return std::ranges::any_of(std::get<std::vector<Polygon>>(coverage),
+                             [&](const Polygon& part) { return polygon_touches(part, circle); });
+}
+
+bool touches(const Coverage& coverage, Region& area, Edges near, bool may_be_inside) {
+  if (const auto* sector = std::get_if<Sector>(&coverage))
+    return sector_touches(*sector, area, near, may_be_inside);
+  return std::ranges::any_of(std::get<std::vector<Polygon>>(coverage), [&](const Polygon& part) {
+    return polygon_touches(part, area, near, may_be_inside);
+  });
+}
+
+}  // namespace cbc::geo
