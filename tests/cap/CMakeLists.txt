@@ -1,0 +1,1 @@
+cbc_test(cap SOURCES cap_test.cpp LIBRARIES cbc::cap)

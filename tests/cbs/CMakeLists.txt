@@ -1,0 +1,1 @@
+cbc_test(cbs SOURCES cbs_test.cpp LIBRARIES cbc::cbs)
