@@ -24,7 +24,7 @@ Header read_header(Reader& in) {
 
 }  // namespace
 
-PduWriter::PduWriter(const Header& header) {
+PduWriter::PduWriter(const Header& header, MncOrder mnc_order) : out_(mnc_order) {
   out_.bit(false);
   Integer<0, 2>::write(out_, header.kind);
   Integer<0, 255>::write(out_, header.procedure_code);
@@ -71,7 +71,7 @@ std::optional<Header> read_header(ByteView bytes) {
   return in.ok() ? std::optional(header) : std::nullopt;
 }
 
-PduReader::PduReader(ByteView bytes, Layout layout) {
+PduReader::PduReader(ByteView bytes, Layout layout, MncOrder mnc_order) : mnc_order_(mnc_order) {
   Reader pdu(bytes);
   header_ = read_header(pdu);
   Reader message(pdu.open_type(joined_));

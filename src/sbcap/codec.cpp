@@ -109,8 +109,8 @@ void emplace(std::optional<Message>& message, std::size_t index) {
 
 }  // namespace
 
-Result<Bytes> encode(const Message& message) {
-  per::PduWriter pdu(kMessageTypes[message.index()].header());
+Result<Bytes> encode(const Message& message, MncOrder mnc_order) {
+  per::PduWriter pdu(kMessageTypes[message.index()].header(), mnc_order);
   std::visit([&](const auto& m) { ies(pdu, m); }, message);
   auto bytes = std::move(pdu).finish();
   if (!bytes)
@@ -118,10 +118,10 @@ Result<Bytes> encode(const Message& message) {
   return std::move(*bytes);
 }
 
-Decoded decode(ByteView bytes) {
+Decoded decode(ByteView bytes, MncOrder mnc_order) {
   Decoded decoded{.header = per::read_header(bytes)};
   const auto index = decoded.header ? message_index(*decoded.header) : std::nullopt;
-  per::PduReader pdu(bytes, layout_of(index));
+  per::PduReader pdu(bytes, layout_of(index), mnc_order);
   decoded.syntax_error = pdu.syntax_error();
   if (!index || !decoded.syntax_error.empty()) return decoded;
 

@@ -8,6 +8,8 @@ namespace cbc::sbcap::types {
 namespace {
 
 constexpr unsigned kFiller = 0xF;
+/// TBCD fills the low half of each octet first.
+constexpr std::array<unsigned, 6> kDigitShifts{16, 20, 8, 12, 0, 4};
 
 /// The alternatives of ENB-ID: macro and home, then after the extension marker short and long macro.
 constexpr std::array<unsigned, 4> kEnbBits{20, 28, 18, 21};
@@ -93,21 +95,28 @@ void PlmnIdentity::encode(Writer& out, Plmn plmn) {
   const bool three_digits = plmn.mnc_digits == 3;
   if (plmn.mcc > 999 || plmn.mnc > (three_digits ? 999 : 99)) return out.fail("a PLMN has too many digits");
   const unsigned mcc = plmn.mcc;
-  const unsigned mnc = three_digits ? plmn.mnc / 10U : plmn.mnc;
-  const unsigned last = three_digits ? plmn.mnc % 10U : kFiller;
-  octets_ = mcc / 10 % 10 << 20 | mcc / 100 << 16 | last << 12 | mcc % 10 << 8 | mnc % 10 << 4 | mnc / 10;
+  const unsigned mnc = plmn.mnc;
+  std::array digits{mcc / 100,     mcc / 10 % 10, mcc % 10, three_digits ? mnc / 100 : kFiller,
+                    mnc / 10 % 10, mnc % 10};
+  if (three_digits && out.mnc_order() == MncOrder::ts_24008)
+    std::rotate(digits.begin() + 3, digits.begin() + 5, digits.end());
+  octets_ = 0;
+  for (std::size_t i = 0; i < digits.size(); ++i) octets_ |= digits[i] << kDigitShifts[i];
   plmn_ = plmn;
 }
 
 void PlmnIdentity::decode(Reader& in, std::uint64_t octets) {
-  const auto digit = [octets](int shift) { return static_cast<unsigned>(octets >> shift & 0xF); };
-  const bool three_digits = digit(12) != kFiller;
-  if (std::max({digit(0), digit(4), digit(8), digit(16), digit(20), three_digits ? digit(12) : 0}) > 9)
-    return in.fail(fmt::format("{:06x} is no PLMN", octets));
-  const unsigned mnc = digit(0) * 10 + digit(4);
-  plmn_ = {static_cast<std::uint16_t>(digit(16) * 100 + digit(20) * 10 + digit(8)),
-           static_cast<std::uint16_t>(three_digits ? mnc * 10 + digit(12) : mnc),
-           static_cast<std::uint8_t>(three_digits ? 3 : 2)};
+  std::array<unsigned, kDigitShifts.size()> digits{};
+  for (std::size_t i = 0; i < digits.size(); ++i) digits[i] = octets >> kDigitShifts[i] & 0xF;
+  const bool three_digits = digits[3] != kFiller;
+  if (!three_digits) digits[3] = 0;
+  if (std::ranges::max(digits) > 9) return in.fail(fmt::format("{:06x} is no PLMN", octets));
+  if (three_digits && in.mnc_order() == MncOrder::ts_24008)
+    std::rotate(digits.begin() + 3, digits.begin() + 4, digits.end());
+  const auto number = [&](std::size_t first) {
+    return static_cast<std::uint16_t>(digits[first] * 100 + digits[first + 1] * 10 + digits[first + 2]);
+  };
+  plmn_ = {number(0), number(3), static_cast<std::uint8_t>(three_digits ? 3 : 2)};
   octets_ = octets;
 }
 

@@ -16,7 +16,7 @@ using per::Writer;
 using Uint8 = Integer<0, 255>;
 using Uint16 = Integer<0, 65535>;
 
-/// Three octets of TBCD, in the order of TS 24.008. Neighbours in a list nearly always share their PLMN, so
+/// Three octets of TBCD. Neighbours in a list nearly always share their PLMN, so
 /// the last one is kept.
 class PlmnIdentity {
  public:

@@ -24,7 +24,7 @@ class MmeLink final : public Link {
 
   void send(const core::Request& request) override {
     if (!up_) return;
-    auto bytes = encode_request(request);
+    auto bytes = encode_request(request, options_.mnc_order);
     if (bytes) return transmit(std::move(*bytes));
     // No MME could take it. Without an answer the core would wait, and try again for ever.
     const core::Response refusal{request.procedure, request.key, core::Verdict::refused, bytes.error().code,
@@ -59,7 +59,7 @@ class MmeLink final : public Link {
 
   void on_message(ByteView bytes) {
     spdlog::debug("SBc-AP from {}: {} octets", options_.name, bytes.size());
-    auto received = receive(bytes);
+    auto received = receive(bytes, options_.mnc_order);
     if (received.reply) {
       if (auto reply = encode(*received.reply)) transmit(std::move(*reply));
     }

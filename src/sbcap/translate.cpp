@@ -41,7 +41,7 @@ std::array<std::uint8_t, 2> octets_of(WarningType warning) {
           static_cast<std::uint8_t>(warning.popup ? 0x80 : 0)};
 }
 
-Result<Bytes> encode_write(const core::Request& request) {
+Result<Bytes> encode_write(const core::Request& request, MncOrder mnc_order) {
   const Payload* payload = request.payload.get();
   if (payload == nullptr || (payload->pages.empty() && !payload->warning_type))
     return fail("unencodable", "the write has neither pages nor a warning type");
@@ -65,7 +65,7 @@ Result<Bytes> encode_write(const core::Request& request) {
   }
   message.enb = request.node;
   message.coordinates = payload->coordinates;
-  return encode(std::move(message));
+  return encode(std::move(message), mnc_order);
 }
 
 Verdict verdict_of(Cause cause) {
@@ -196,15 +196,15 @@ std::optional<std::string> complaint_about(const Decoded& decoded) {
 
 }  // namespace
 
-Result<Bytes> encode_request(const core::Request& request) {
-  if (request.procedure == Procedure::write) return encode_write(request);
+Result<Bytes> encode_request(const core::Request& request, MncOrder mnc_order) {
+  if (request.procedure == Procedure::write) return encode_write(request, mnc_order);
   auto message = addressed<StopRequest>(request);
   message.stop_all = request.stop_all;
-  return encode(std::move(message));
+  return encode(std::move(message), mnc_order);
 }
 
-Received receive(ByteView bytes) {
-  auto decoded = decode(bytes);
+Received receive(ByteView bytes, MncOrder mnc_order) {
+  auto decoded = decode(bytes, mnc_order);
   Received received;
   if (holds<WriteReplaceRequest, StopRequest>(decoded)) {
     received.reports.push_back(std::visit(ToReport{}, *decoded.message));

@@ -130,6 +130,19 @@ TEST(Receive, IndicationsGiveTheirCellsInEveryForm) {
   EXPECT_EQ(failure.cells, (Cells{{kPlmn, 256002}}));
 }
 
+TEST(MncOrder, AppliesBothWays) {
+  const TrackingArea area{{310, 412, 3}, 7};
+  for (const auto& [order, hex] :
+       {std::pair{MncOrder::ts_24008, "1320140007"}, {MncOrder::ts_36413, "1340210007"}}) {
+    auto write = write_of(text_payload(), 60, 1);
+    write.areas = {area};
+    for (const auto& request : {write, core::Request{Procedure::stop, kKey, {area}}})
+      EXPECT_NE(to_hex(encode_request(request, order).value()).find(hex), std::string::npos);
+    const auto received = receive(encode(StopResponse{.unknown_tais = {area}}, order).value(), order);
+    EXPECT_EQ(std::get<core::Response>(received.reports.at(0)).unknown_areas, write.areas);
+  }
+}
+
 TEST(Receive, EmptyAreasCountInEitherContainer) {
   const Nodes both{{kPlmn, 1}, {kPlmn, 2, 28}};
   const auto write =

@@ -37,7 +37,7 @@ void expect_tshark_reads(std::vector<Case> cases) {
   std::set<std::string> names;
   std::ofstream dump(path);
   for (auto& [message, expected] : cases) {
-    dump << fmt::format("000000 {:02x}\n", fmt::join(encode(message).value(), " "));
+    dump << fmt::format("000000 {:02x}\n", fmt::join(encode(message, MncOrder::ts_36413).value(), " "));
     expected.insert({{"_ws.malformed", ""}, {"_ws.expert", ""}});
     for (const auto& field : expected) names.insert(field.first);
   }
@@ -147,6 +147,7 @@ TEST(Tshark, ReadsEveryMessage) {
         {"sbc-ap.procedureCriticality", "1"},
         {"sbc-ap.iECriticality", "2"},
         {"sbc-ap.typeOfError", "1"}}},
+      {StopRequest{.tais = {{{310, 410, 3}, 7}}}, {{"e212.tai.mcc", "310"}, {"e212.tai.mnc", "410"}}},
   });
 }
 

@@ -39,7 +39,7 @@ class PduWriter {
     std::string reason;
   };
 
-  explicit PduWriter(const Header& header);
+  explicit PduWriter(const Header& header, MncOrder mnc_order = {});
 
   template <class Field, class Type>
   void mandatory(std::uint16_t id, Criticality criticality, const Field& field, Type type) {
@@ -86,7 +86,7 @@ std::optional<Header> read_header(ByteView bytes);
 /// Takes a PDU apart, and finds the faults of its IEs as they are asked for. `bytes` must outlive it.
 class PduReader {
  public:
-  PduReader(ByteView bytes, Layout layout);
+  PduReader(ByteView bytes, Layout layout, MncOrder mnc_order = {});
   PduReader(const PduReader&) = delete;
   PduReader& operator=(const PduReader&) = delete;
 
@@ -134,7 +134,7 @@ class PduReader {
   template <class Field, class Type>
   void read(Entry* entry, Field& field, Type& type) {
     if (entry == nullptr || entry->repeated) return;
-    Reader in(entry->value);
+    Reader in(entry->value, mnc_order_);
     if constexpr (detail::kIsOptional<Field>) {
       type.read(in, field.emplace());
     } else {
@@ -148,6 +148,7 @@ class PduReader {
   bool accept(Entry& entry, Reader& in);
   void require(const Entry* entry, std::uint16_t id, Criticality criticality);
 
+  MncOrder mnc_order_;
   Header header_;
   Bytes joined_;
   Container ies_;

@@ -20,6 +20,15 @@ enum class TypeOfError : std::uint8_t { not_understood, missing };
 std::string_view to_string(Criticality criticality);
 std::string_view to_string(MessageKind kind);
 
+/// Where the digits of a three-digit MNC stand in a PLMN identity. Implementations differ, and nothing on the
+/// wire tells the two apart. Two-digit MNCs are the same in both.
+enum class MncOrder : std::uint8_t {
+  /// 310-410 is 13 00 14.
+  ts_24008,
+  /// 310-410 is 13 40 01, as on S1 and as Wireshark reads SBc-AP.
+  ts_36413,
+};
+
 struct Header {
   MessageKind kind{};
   std::uint8_t procedure_code = 0;

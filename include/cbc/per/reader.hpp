@@ -16,7 +16,8 @@ namespace cbc::per {
 /// gives nothing or the smallest value, so callers check `ok` once, and in loops.
 class Reader {
  public:
-  explicit Reader(ByteView bytes) : bytes_(bytes) {}
+  explicit Reader(ByteView bytes, MncOrder mnc_order = {}) : bytes_(bytes), mnc_order_(mnc_order) {}
+  MncOrder mnc_order() const { return mnc_order_; }
 
   /// 1 to 56 bits.
   std::uint64_t bits(unsigned count) {
@@ -54,6 +55,7 @@ class Reader {
   std::uint64_t last_bits(unsigned count);
 
   ByteView bytes_;
+  MncOrder mnc_order_;
   /// In bits.
   std::size_t position_ = 0;
   std::string error_;

@@ -7,12 +7,16 @@
 #include <string>
 
 #include "cbc/base/bytes.hpp"
+#include "cbc/per/pdu.hpp"
 
 namespace cbc::per {
 
 /// Writes aligned PER (X.691). The first failure sticks, and what is written after it is of no use.
 class Writer {
  public:
+  explicit Writer(MncOrder mnc_order = {}) : mnc_order_(mnc_order) {}
+  MncOrder mnc_order() const { return mnc_order_; }
+
   /// 1 to 56 bits. `value` must fit them.
   void bits(std::uint64_t value, unsigned count) {
     reserve(0);
@@ -66,6 +70,7 @@ class Writer {
   /// Its lowest `pending_` bits begin the next octet.
   std::uint64_t last_bits_ = 0;
   unsigned pending_ = 0;
+  MncOrder mnc_order_;
   std::string error_;
 };
 

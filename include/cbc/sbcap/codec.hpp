@@ -12,7 +12,7 @@
 namespace cbc::sbcap {
 
 /// Fails with `unencodable`, naming the IE, for a value that its type cannot hold.
-Result<Bytes> encode(const Message& message);
+Result<Bytes> encode(const Message& message, MncOrder mnc_order = {});
 
 /// All that could be read of a PDU, and all that is wrong with it.
 struct Decoded {
@@ -31,7 +31,7 @@ struct Decoded {
   bool usable() const;
 };
 
-Decoded decode(ByteView bytes);
+Decoded decode(ByteView bytes, MncOrder mnc_order = {});
 
 /// The cause and diagnostics with which TS 29.168 section 4.5 has a receiver report the faults of a PDU, or
 /// nothing if there is none to report. The caller chooses the carrier: a response, an Error Indication or

@@ -5,6 +5,7 @@
 
 #include "cbc/io/loop.hpp"
 #include "cbc/link/link.hpp"
+#include "cbc/per/pdu.hpp"
 #include "cbc/sctp/sctp.hpp"
 
 namespace cbc::sbcap {
@@ -16,6 +17,7 @@ struct LinkOptions {
   sctp::Options sctp;
   /// The wait before the first new attempt. It doubles with each failure, up to 5 s or itself if longer.
   Millis reconnect_delay{250};
+  per::MncOrder mnc_order{};
 };
 
 /// A link to one MME. Every loss and every failed attempt is reported as LinkDown. The handler is not called

@@ -95,6 +95,7 @@ std::string describe_ie(std::uint16_t id);
 
 using per::Criticality;
 using per::Diagnostics;
+using per::MncOrder;
 
 struct EmergencyArea {
   /// 24 bits.

@@ -11,7 +11,7 @@
 namespace cbc::sbcap {
 
 /// Fails with `unencodable` for a request that SBc-AP cannot carry.
-Result<Bytes> encode_request(const core::Request& request);
+Result<Bytes> encode_request(const core::Request& request, MncOrder mnc_order = {});
 
 struct Received {
   /// A ProtocolError, if there is one, comes first.
@@ -22,6 +22,6 @@ struct Received {
 
 /// What a PDU from an MME means, by the error handling of TS 29.168 section 4.5. A response that must not be
 /// acted on, but whose key can be read, is `try_again` with the cause `faulty_response`.
-Received receive(ByteView bytes);
+Received receive(ByteView bytes, MncOrder mnc_order = {});
 
 }  // namespace cbc::sbcap
