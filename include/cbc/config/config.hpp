@@ -71,7 +71,7 @@ struct Broadcast {
 
 struct Cells {
   std::uint32_t default_range_m = 2'000;
-  std::uint32_t max_range_m = 100'000;
+  std::uint32_t max_range_m = 50'000;
 };
 
 struct Limits {

@@ -1,0 +1,177 @@
+#include "cbc/config/config.hpp"
+
+#include <array>
+
+#include "values.hpp"
+
+namespace cbc::config {
+namespace {
+
+constexpr int kRequired = Table::required;
+constexpr std::int64_t kDayMs = 86'400'000;
+constexpr std::int64_t kGiB = std::int64_t{1} << 30;
+constexpr std::array<std::string_view, 3> kRoles{"cbe", "operator", "viewer"};
+
+/// Refuses a value that one of `earlier` has in the same field.
+template <class Item, class Convert>
+auto unique(const std::vector<Item>& earlier, std::string Item::* field, Convert convert) {
+  return [&earlier, field, convert](const Value& value) {
+    std::string result = convert(value);
+    const auto other = std::ranges::find(earlier, result, field);
+    if (other != earlier.end())
+      value.refuse("expected a value of its own; " + quote(other->name) + " has it too");
+    return result;
+  };
+}
+
+BelowThreshold as_below_threshold(const Value& value) {
+  std::vector<std::string_view> names{"reject"};
+  for (std::size_t i = 0; i < kLevelCount; ++i) names.push_back(to_string(static_cast<Level>(i)));
+  return {parse_level(names[value.choice(names)])};
+}
+
+std::string as_log_level(const Value& value) {
+  value.choice({"trace", "debug", "info", "warning", "error", "critical"});
+  return value.text();
+}
+
+TextOverflow as_text_overflow(const Value& value) {
+  return static_cast<TextOverflow>(value.choice({"reject", "truncate"}));
+}
+
+void read_network(Config& config, Table& table) {
+  table.get("plmns", config.network.plmns, as::list(as::plmn), kRequired);
+  const auto languages = table.find("local_languages", kRequired);
+  if (!languages) return;
+  // Not `as::list`: "en-GB" beside "en-US" is no fault.
+  for (const Value& item : languages->items("a list of one or more languages")) {
+    config.network.local_languages.push_back(as::language(item));
+  }
+}
+
+void read_store(Config& config, Table& table) { table.get("path", config.store.path, as::path, kRequired); }
+
+void read_http(Config& config, Table& table) {
+  http::ServerOptions& server = config.http.server;
+  if (const auto listen = table.find("listen"))
+    std::tie(server.address, server.port) = as::address_and_port(*listen);
+  table.get("open_metrics", config.http.open_metrics, as::flag);
+  table.table("tls", [&](Table& tls) {
+    server.tls.emplace();
+    tls.get("certificate", server.tls->certificate, as::path, kRequired);
+    tls.get("key", server.tls->key, as::path, kRequired);
+  });
+}
+
+void read_client(Config& config, Table& table) {
+  Client client;
+  table.get("name", client.name, unique(config.clients, &Client::name, as::name), kRequired);
+  table.get("role", client.role, as::choice({kRoles.begin(), kRoles.end()}), kRequired);
+  table.get("token_sha256", client.token_sha256, unique(config.clients, &Client::token_sha256, as::sha256),
+            kRequired | Table::secret);
+  table.get("nationwide", client.nationwide, as::flag);
+  config.clients.push_back(std::move(client));
+}
+
+void read_cap(Config& config, Table& table) {
+  Cap& cap = config.cap;
+  if (const auto profile = table.find("profile")) {
+    cap.profile = profile->text();
+    if (cap.profile.find('/') != std::string::npos || cap.profile.ends_with(".toml")) {
+      cap.profile_file = profile->path();
+    }
+  }
+  table.get("text_overflow", cap.text_overflow, as_text_overflow);
+  table.get("below_threshold", cap.below_threshold, as_below_threshold);
+  table.get("cancel_by_area", cap.cancel_by_area, as::flag);
+}
+
+void read_broadcast(Config& config, Table& table) {
+  table.get("repetition_period_s", config.broadcast.repetition_period, as::integer(1, 131'071));
+  table.get("geographical_scope", config.core.scope,
+            as::choice({"cell_immediate", "plmn", "tracking_area", "cell"}));
+  table.get("indications", config.core.indications, as::flag);
+  table.get("warning_area_coordinates", config.broadcast.warning_area_coordinates, as::flag);
+}
+
+void read_timers(Config& config, Table& table) {
+  table.get("response_ms", config.core.response, as::integer(1, kDayMs));
+  table.get("indication_ms", config.core.indication, as::integer(1, kDayMs));
+  table.get("rewrite_ms", config.core.rewrite, as::integer(1, kDayMs));
+  table.get("reconnect_ms", config.core.retry, as::integer(1, kDayMs));
+}
+
+void read_cells(Config& config, Table& table) {
+  Cells& cells = config.cells;
+  table.get("max_range_m", cells.max_range_m, as::integer(1, 1'000'000));
+  cells.default_range_m = std::min(cells.default_range_m, cells.max_range_m);
+  table.get("default_range_m", cells.default_range_m, as::integer(1, cells.max_range_m));
+}
+
+void read_limits(Config& config, Table& table) {
+  Limits& limits = config.limits;
+  table.get("cap_body_bytes", limits.cap_body_bytes, as::integer(1, kGiB));
+  table.get("xml_depth", limits.xml_depth, as::integer(1, 1'000));
+  table.get("infos", limits.infos, as::integer(1, 10'000));
+  table.get("vertices", limits.vertices, as::integer(1, 100'000'000));
+  table.get("cell_file_bytes", limits.cell_file_bytes, as::integer(1, 16 * kGiB));
+  table.get("peer_message_bytes", limits.peer_message_bytes, as::integer(1, kGiB));
+  table.get("alerts_per_second", limits.alerts_per_second, as::integer(1, 1'000'000));
+}
+
+void read_log(Config& config, Table& table) { table.get("level", config.log.level, as_log_level); }
+
+void read_mme(Config& config, Table& table) {
+  core::PeerSettings peer{.areas = {core::every_area(Radio::lte)}};
+  sctp::Endpoint endpoint;
+  table.get("name", peer.name, unique(config.core.peers, &core::PeerSettings::name, as::name), kRequired);
+  peer.pool = peer.name;
+  table.get("pool", peer.pool, as::name);
+  table.get("address", endpoint.addresses, as::addresses, kRequired);
+  table.get("port", endpoint.port, as::port);
+  table.get("transport", endpoint.transport, as::choice({"sctp", "sctp-udp"}));
+  table.get("udp_port", endpoint.udp_port, as::port);
+  table.get("tais", peer.areas, as::tracking_areas(config.network.plmns));
+  table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, 65535));
+  config.mmes.push_back({peer.name, std::move(endpoint)});
+  config.core.peers.push_back(std::move(peer));
+}
+
+void read_snmp_receiver(Config& config, Table& table) {
+  alarms::SnmpReceiver& receiver = config.snmp_receivers.emplace_back();
+  table.get("address", receiver.address, as::host, kRequired);
+  table.get("port", receiver.port, as::port);
+  if (const auto version = table.find("version")) version->choice({"2c"});
+  table.get("community", receiver.community, as::name, Table::secret);
+}
+
+void read_root(Config& config, Table& root) {
+  const auto with = [&config](void (*read)(Config&, Table&)) {
+    return std::bind_front(read, std::ref(config));
+  };
+  root.table("network", with(read_network), kRequired);
+  root.table("store", with(read_store), kRequired);
+  root.table("http", with(read_http));
+  root.tables("client", with(read_client), kRequired);
+  root.table("cap", with(read_cap));
+  root.table("broadcast", with(read_broadcast));
+  root.table("timers", with(read_timers));
+  root.table("cells", with(read_cells));
+  root.table("limits", with(read_limits));
+  root.table("log", with(read_log));
+  root.tables("mme", with(read_mme));
+  root.table("snmp", [&](Table& snmp) { snmp.tables("receiver", with(read_snmp_receiver)); });
+}
+
+}  // namespace
+
+std::string_view to_string(Role role) { return kRoles.at(static_cast<std::size_t>(role)); }
+
+Result<Config> load(const std::filesystem::path& file) {
+  Config config;
+  return read_file(file, [&](Table& root) { read_root(config, root); }).map([&] {
+    return std::move(config);
+  });
+}
+
+}  // namespace cbc::config

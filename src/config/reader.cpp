@@ -1,0 +1,147 @@
+#include "reader.hpp"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <fstream>
+#include <sstream>
+
+#include "cbc/base/text.hpp"
+
+namespace cbc::config {
+namespace {
+
+struct Fault : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+const toml::node& node_at(const void* node) { return *static_cast<const toml::node*>(node); }
+
+std::string describe(const toml::node& node) {
+  if (const auto* text = node.as_string()) return quote(text->get());
+  if (const auto* number = node.as_integer()) return std::to_string(number->get());
+  if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
+  if (const auto* list = node.as_array()) return list->empty() ? "an empty list" : "a list";
+  return node.is_table() ? "a table" : node.is_floating_point() ? "a fraction" : "a date or time";
+}
+
+}  // namespace
+
+void Value::refuse(std::string_view why) const {
+  const auto line = std::max<toml::source_index>(node_at(node_).source().begin.line, 1);
+  throw Fault(fmt::format("{}:{}: {}: {}", file_->string(), line, key_, why));
+}
+
+void Value::expect(std::string_view expected) const {
+  refuse(fmt::format("expected {}{}", expected, secret_ ? "" : ", found " + describe(node_at(node_))));
+}
+
+bool Value::boolean() const {
+  const auto* flag = node_at(node_).as_boolean();
+  if (flag == nullptr) expect("true or false");
+  return flag->get();
+}
+
+std::int64_t Value::integer(std::int64_t lowest, std::int64_t highest) const {
+  const auto* number = node_at(node_).as_integer();
+  if (number == nullptr || number->get() < lowest || number->get() > highest) {
+    expect(fmt::format("an integer from {} to {}", lowest, highest));
+  }
+  return number->get();
+}
+
+std::string Value::text(std::string_view expected) const {
+  const auto* string = node_at(node_).as_string();
+  if (string == nullptr) expect(expected);
+  if (string->get().empty() || string->get().find('\0') != std::string::npos) {
+    expect(fmt::format("{} (not empty, and without NUL)", expected));
+  }
+  return string->get();
+}
+
+std::size_t Value::choice(const std::vector<std::string_view>& names) const {
+  const auto expected = fmt::format("one of \"{}\"", fmt::join(names, "\", \""));
+  const auto name = std::ranges::find(names, text(expected));
+  if (name == names.end()) expect(expected);
+  return static_cast<std::size_t>(name - names.begin());
+}
+
+std::filesystem::path Value::path() const {
+  return std::filesystem::absolute(*file_).parent_path() / text("a path");
+}
+
+bool Value::is_list() const { return node_at(node_).is_array(); }
+
+std::vector<Value> Value::items(std::string_view expected) const {
+  const auto* list = node_at(node_).as_array();
+  if (list == nullptr || list->empty()) expect(expected);
+  std::vector<Value> values;
+  for (const toml::node& item : *list) values.push_back({&item, key_, *file_, secret_});
+  return values;
+}
+
+void Value::table(const std::function<void(Table&)>& read) const {
+  if (!node_at(node_).is_table()) expect("a table");
+  Table table(*this);
+  read(table);
+  table.finish();
+}
+
+Value Table::member(std::string_view key, const void* node, bool is_secret) const {
+  return {node, fmt::format("{}{}{}", self_.key_, self_.key_.empty() ? "" : ".", key), *self_.file_,
+          is_secret};
+}
+
+std::optional<Value> Table::find(std::string_view key, int flags) {
+  known_.emplace_back(key);
+  if (const toml::node* node = node_at(self_.node_).as_table()->get(key)) {
+    return member(key, node, (flags & secret) != 0);
+  }
+  if ((flags & required) != 0 && missing_.empty()) missing_ = key;
+  return std::nullopt;
+}
+
+void Table::table(std::string_view key, const std::function<void(Table&)>& read, int flags) {
+  if (const auto value = find(key, flags)) value->table(read);
+}
+
+void Table::tables(std::string_view key, const std::function<void(Table&)>& read, int flags) {
+  const auto value = find(key, flags);
+  if (!value) return;
+  for (const Value& item : value->items(fmt::format("one or more [[{}]] tables", value->key_)))
+    item.table(read);
+}
+
+// An unknown key comes first, since it is often the missing one misspelt.
+void Table::finish() const {
+  for (const auto& [key, node] : *node_at(self_.node_).as_table()) {
+    if (std::ranges::find(known_, key.str()) != known_.end()) continue;
+    const std::string quoted = quote(key.str());
+    member(quoted.substr(1, quoted.size() - 2), &node)
+        .refuse(fmt::format("unknown key; expected one of {}", fmt::join(known_, ", ")));
+  }
+  if (!missing_.empty()) member(missing_, self_.node_).refuse("missing; expected here, as it has no default");
+}
+
+Result<> read_file(const std::filesystem::path& file, const std::function<void(Table&)>& read) {
+  std::ifstream stream(file);
+  std::ostringstream content;
+  errno = stream ? 0 : errno;
+  if (!(content << stream.rdbuf()) && errno != 0) {
+    const std::string cause = std::generic_category().message(errno);
+    return fail("invalid_config", fmt::format("{}: cannot be read: {}", file.string(), cause));
+  }
+  try {
+    const toml::table root = toml::parse(content.view());
+    Value(static_cast<const toml::node*>(&root), "", file).table(read);
+    return {};
+  } catch (const toml::parse_error& error) {
+    return fail("invalid_config", fmt::format("{}:{}: not valid TOML: {}", file.string(),
+                                              error.source().begin.line, error.description()));
+  } catch (const Fault& fault) {
+    return fail("invalid_config", fault.what());
+  }
+}
+
+}  // namespace cbc::config

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+
+#include "cbc/base/bytes.hpp"
+#include "cbc/base/identity.hpp"
+#include "cbc/base/text.hpp"
+#include "reader.hpp"
+
+/// The kinds of value that keys have. Each is a function of a `Value`, or makes one.
+namespace cbc::config::as {
+
+inline constexpr auto flag = &Value::boolean;
+inline constexpr auto path = &Value::path;
+
+inline std::string text(const Value& value) { return value.text(); }
+
+inline auto integer(std::int64_t lowest, std::int64_t highest) {
+  return [=](const Value& value) { return value.integer(lowest, highest); };
+}
+
+inline std::int64_t port(const Value& value) { return value.integer(1, 65535); }
+
+/// `names` are in the order of the target's enumeration.
+inline auto choice(std::vector<std::string_view> names) {
+  return [names = std::move(names)](const Value& value) { return value.choice(names); };
+}
+
+/// A list of one or more values, all different.
+template <class Convert>
+auto list(Convert convert) {
+  return [convert](const Value& value) {
+    std::vector<decltype(convert(value))> results;
+    for (const Value& item : value.items("a list of one or more strings")) {
+      auto result = convert(item);
+      if (std::ranges::find(results, result) != results.end()) item.expect("each value only once");
+      results.push_back(std::move(result));
+    }
+    return results;
+  };
+}
+
+/// Names go into logs, labels and notifications as they are.
+inline std::string name(const Value& value) {
+  constexpr std::string_view kExpected = "a name of at most 64 octets of printable text, without \" or \\";
+  std::string given = value.text(kExpected);
+  if (given.size() > 64 || quote(given) != '"' + given + '"') value.expect(kExpected);
+  return given;
+}
+
+inline Plmn plmn(const Value& value) { return value.parsed(Plmn::parse, "a PLMN such as \"262-01\""); }
+
+/// The primary subtag, in lower case.
+inline std::string language(const Value& value) {
+  constexpr std::string_view kExpected = "a language such as \"en\"";
+  const std::string tag = value.text(kExpected);
+  std::string primary = to_lower(tag.substr(0, tag.find('-')));
+  const bool letters = std::ranges::all_of(primary, [](char c) { return c >= 'a' && c <= 'z'; });
+  if (!letters || primary.size() < 2 || primary.size() > 3) value.expect(kExpected);
+  return primary;
+}
+
+inline std::string sha256(const Value& value) {
+  constexpr std::string_view kExpected = "the SHA-256 of the token, as 64 hex digits";
+  std::string hex = to_lower(value.text(kExpected));
+  if (hex.size() != 64 || !from_hex(hex)) value.expect(kExpected);
+  if (hex == sha256_hex("")) value.refuse("this is the SHA-256 of an empty token");
+  return hex;
+}
+
+inline bool is_address(int family, const std::string& host) {
+  in6_addr ignored{};
+  return inet_pton(family, host.c_str(), &ignored) == 1;
+}
+
+inline std::string address(const Value& value) {
+  constexpr std::string_view kExpected = "a numeric IPv4 or IPv6 address";
+  std::string host = value.text(kExpected);
+  if (!is_address(AF_INET, host) && !is_address(AF_INET6, host)) value.expect(kExpected);
+  return host;
+}
+
+inline std::vector<std::string> addresses(const Value& value) {
+  return value.is_list() ? list(address)(value) : std::vector{address(value)};
+}
+
+inline std::string host(const Value& value) {
+  constexpr std::string_view kExpected = "an IP address or a host name, without a port";
+  std::string given = value.text(kExpected);
+  const bool named =
+      to_lower(given).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") == given.npos;
+  if (!named && !is_address(AF_INET6, given)) value.expect(kExpected);
+  return given;
+}
+
+inline std::pair<std::string, std::uint16_t> address_and_port(const Value& value) {
+  constexpr std::string_view kExpected = R"(an address and port such as "127.0.0.1:8080" or "[::1]:8080")";
+  const std::string given = value.text(kExpected);
+  const auto colon = given.rfind(':');
+  std::string ip = given.substr(0, colon);
+  const bool bracketed = ip.starts_with('[') && ip.ends_with(']');
+  if (bracketed) ip = ip.substr(1, ip.size() - 2);
+  const auto number = parse_number<std::uint16_t>(std::string_view(given).substr(colon + 1));
+  if (!number || !is_address(bracketed ? AF_INET6 : AF_INET, ip)) value.expect(kExpected);
+  return {ip, *number};
+}
+
+/// LTE tracking areas of these PLMNs.
+inline auto tracking_areas(const std::vector<Plmn>& plmns) {
+  return list([&plmns](const Value& value) {
+    const auto range =
+        value.parsed(TrackingAreaRange::parse, R"(a tracking area such as "262-01-7" or "262-01-10..19")");
+    if (range.first.radio() != Radio::lte) value.expect("an LTE tracking area");
+    // With no PLMN at all, that is the fault to report.
+    if (!plmns.empty() && std::ranges::find(plmns, range.first.plmn()) == plmns.end()) {
+      value.expect("a tracking area of a PLMN in network.plmns");
+    }
+    return range;
+  });
+}
+
+}  // namespace cbc::config::as

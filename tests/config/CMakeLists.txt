@@ -1,0 +1,1 @@
+cbc_test(config SOURCES config_test.cpp LIBRARIES cbc::config)

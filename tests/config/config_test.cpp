@@ -1,0 +1,173 @@
+#include "cbc/config/config.hpp"
+
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "cbc/base/text.hpp"
+
+namespace cbc::config {
+namespace {
+
+const std::string kHash(64, 'a');
+/// Five lines each.
+const std::string kNetwork =
+    "[network]\nplmns = ['262-01']\nlocal_languages = ['DE-at']\n[store]\npath = 'a.db'\n";
+const std::string kClient = "[[client]]\nname = 'one'\nrole = 'cbe'\ntoken_sha256 = '" + kHash + "'\n\n";
+const std::string kMme = "[[mme]]\nname = 'a'\naddress = '::1'\n";
+
+Result<Config> load_text(const std::string& text) {
+  const std::string file = testing::TempDir() + "cbc-config-" + std::to_string(getpid()) + ".toml";
+  std::ofstream(file) << text;
+  auto config = load(file);
+  std::filesystem::remove(file);
+  if (!config && config.error().detail.starts_with(file + ":"))
+    config.error().detail.erase(0, file.size() + 1);
+  return config;
+}
+
+std::string fault_of(const std::string& text) {
+  const auto config = load_text(text);
+  return config ? "no fault" : config.error().detail;
+}
+
+std::string read(const char* file) { return (std::ostringstream() << std::ifstream(file).rdbuf()).str(); }
+
+void expect_defaults(const Config& config) {
+  const auto& [body, depth, infos, vertices, cell_file, peer_message, rate] = config.limits;
+  EXPECT_EQ((std::vector{body, depth, infos, vertices, cell_file, peer_message, rate}),
+            (std::vector<std::size_t>{8 << 20, 64, 64, 200'000, 512 << 20, 16 << 20, 200}));
+  EXPECT_EQ(
+      (std::vector{config.core.response, config.core.indication, config.core.rewrite, config.core.retry}),
+      (std::vector{Millis{2000}, Millis{10000}, Millis{60000}, Millis{500}}));
+  EXPECT_EQ(config.http.server.port, 8080);
+  EXPECT_EQ(config.core.scope, GeographicalScope::plmn);
+  EXPECT_EQ(config.broadcast.repetition_period, Seconds{60});
+  EXPECT_EQ(config.cells.default_range_m, 2000);
+  EXPECT_EQ(config.cells.max_range_m, 50000);
+  EXPECT_TRUE(config.core.indications);
+  EXPECT_FALSE(config.http.open_metrics || config.http.server.tls || config.clients[0].nationwide ||
+               config.cap.profile_file || config.cap.text_overflow || config.cap.below_threshold ||
+               config.cap.cancel_by_area || config.broadcast.warning_area_coordinates);
+}
+
+TEST(Config, LoadsTheExample) {
+  const auto config = load("config/cbcd.example.toml");
+  ASSERT_TRUE(config) << config.error().detail;
+  expect_defaults(*config);
+  EXPECT_EQ(config->store.path, std::filesystem::current_path() / "config/cbcd.db");
+  EXPECT_EQ(config->clients[1].role, Role::operator_);
+  EXPECT_EQ(config->mmes[0].endpoint, (sctp::Endpoint{sctp::Transport::kernel, {"127.0.0.1", "127.0.0.2"}}));
+  EXPECT_EQ(config->mmes[1].endpoint, (sctp::Endpoint{sctp::Transport::udp, {"127.0.0.1"}, 29168, 9899}));
+  EXPECT_EQ(config->core.peers[1].pool, "north");
+  EXPECT_EQ(to_string(config->core.peers[1].areas[1].last), "262-01-19");
+  EXPECT_EQ(config->snmp_receivers[0].port, 162);
+}
+
+TEST(Config, TheExampleShowsTheTrueDefaults) {
+  const std::string example = read("config/cbcd.example.toml");
+  std::string uncommented;
+  for (const auto line : split(example, '\n')) {
+    uncommented.append(line.substr(line.starts_with('#') && !line.starts_with("# ") ? 1 : 0)) += '\n';
+  }
+  const auto config = load_text(uncommented);
+  ASSERT_TRUE(config) << config.error().detail;
+  expect_defaults(*config);
+}
+
+TEST(Config, TheReferenceHasEveryKey) {
+  const std::string reference = read("docs/configuration.md");
+  for (const std::string table : {"[http]", "[http.tls]", "[[client]]", "[cap]", "[broadcast]", "[timers]",
+                                  "[cells]", "[limits]", "[log]", "[[mme]]", "[[snmp.receiver]]"}) {
+    const std::string fault = fault_of(kNetwork + kClient + table + "\nx = 1");
+    const auto keys = fault.find("one of ");
+    ASSERT_NE(keys, std::string::npos) << fault;
+    for (const auto key : split(std::string_view(fault).substr(keys + 7), ',')) {
+      if (trim(key) == "tls") continue;
+      EXPECT_NE(reference.find("| `" + std::string(trim(key)) + "` |", reference.find(table)),
+                std::string::npos)
+          << table << key;
+    }
+  }
+}
+
+TEST(Config, ReadsWhatIsNotTheDefault) {
+  const auto config = load_text(kNetwork + kClient + kMme + R"(
+    [http]
+    listen = "[::1]:0"
+    tls = {certificate = "/etc/a.pem", key = "a.key"}
+    [cap]
+    profile = "own.toml"
+    text_overflow = "truncate"
+    below_threshold = "operator"
+    cancel_by_area = false
+    [broadcast]
+    geographical_scope = "tracking_area"
+    [timers]
+    reconnect_ms = 7)");
+  ASSERT_TRUE(config) << config.error().detail;
+  EXPECT_EQ(config->network.local_languages[0], "de");
+  EXPECT_EQ(config->http.server.address, "::1");
+  EXPECT_EQ(config->http.server.tls->certificate, "/etc/a.pem");
+  EXPECT_EQ(config->http.server.tls->key, testing::TempDir() + "a.key");
+  EXPECT_EQ(config->cap.profile_file, testing::TempDir() + "own.toml");
+  EXPECT_EQ(config->cap.text_overflow, TextOverflow::truncate);
+  EXPECT_EQ(config->cap.below_threshold->level, Level::operator_defined);
+  EXPECT_EQ(config->cap.cancel_by_area, std::optional(false));
+  EXPECT_EQ(config->core.scope, GeographicalScope::tracking_area);
+  EXPECT_EQ(config->core.retry, Millis{7});
+  EXPECT_EQ(config->core.peers[0].pool, "a");
+  EXPECT_TRUE(config->core.peers[0].areas == std::vector{core::every_area(Radio::lte)});
+}
+
+TEST(Config, NamesTheLineAndWhatIsExpected) {
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {"[http", "11: not valid TOML"},
+      {"[htp]", "11: htp: unknown key; expected one of network, store, http"},
+      {"[[mme]]\nnam = 'a'", "12: mme.nam: unknown key"},
+      {"[[mme]]\nname = 'a'", "11: mme.address: missing"},
+      {"[mme]", "11: mme: expected one or more [[mme]] tables, found a table"},
+      {"[http]\nopen_metrics = 'yes'", "12: http.open_metrics: expected true or false, found \"yes\""},
+      {"[http]\nlisten = '127.0.0.1:65536'", "12: http.listen: expected an address and port"},
+      {"[http]\nlisten = '8080'", "12: http.listen: expected an address and port"},
+      {"[timers]\nresponse_ms = 0",
+       "12: timers.response_ms: expected an integer from 1 to 86400000, found 0"},
+      {"[timers]\nresponse_ms = 2.0", "12: timers.response_ms: expected an integer"},
+      {"[cap]\nbelow_threshold = 'low'",
+       "12: cap.below_threshold: expected one of \"reject\", \"presidential\""},
+      {"[cells]\nmax_range_m = 5\ndefault_range_m = 6",
+       "13: cells.default_range_m: expected an integer from 1 to 5"},
+      {kClient, "12: client.name: expected a value of its own"},
+      {"[[client]]\ntoken_sha256 = '" + std::string(64, 'A') + "'",
+       "12: client.token_sha256: expected a value of its own"},
+      {kMme + kMme, "15: mme.name: expected a value of its own"},
+      {kMme + "transport = 'tcp'",
+       "14: mme.transport: expected one of \"sctp\", \"sctp-udp\", found \"tcp\""},
+      {kMme + "tais = []", "14: mme.tais: expected a list of one or more"},
+      {kMme + "tais = ['262-01-1',\n'262-001-1']",
+       "15: mme.tais: expected a tracking area of a PLMN in network.plmns"},
+      {kMme + "tais = ['nr:262-01-1']", "14: mme.tais: expected an LTE tracking area"},
+      {"[[mme]]\naddress = 'mme.example'", "12: mme.address: expected a numeric"},
+      {"[[snmp.receiver]]\nversion = '1'", "12: snmp.receiver.version: expected one of \"2c\""},
+  };
+  const std::string start = kNetwork + kClient;
+  for (const auto& [text, expected] : faults)
+    EXPECT_EQ(fault_of(start + text).substr(0, expected.size()), expected);
+  EXPECT_TRUE(fault_of(kNetwork).starts_with("1: client: missing"));
+  EXPECT_TRUE(fault_of("").starts_with("1: network: missing"));
+}
+
+TEST(Config, NeverShowsATokenGivenInPlaceOfItsHash) {
+  EXPECT_EQ(fault_of(kNetwork + "[[client]]\ntoken_sha256 = 'secret'"),
+            "7: client.token_sha256: expected the SHA-256 of the token, as 64 hex digits");
+}
+
+TEST(Config, SaysWhyAFileCannotBeRead) {
+  EXPECT_EQ(load("absent.toml").error().detail, "absent.toml: cannot be read: No such file or directory");
+  EXPECT_EQ(load("config").error().detail, "config: cannot be read: Is a directory");
+}
+
+}  // namespace
+}  // namespace cbc::config
