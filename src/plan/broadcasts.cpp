@@ -98,7 +98,12 @@ Result<> plan_broadcasts(const Request& request, Plan& plan) {
       continue;
     }
     const Error& error = info.error();
-    if (!only_leaves_out(error, request.message.infos[index], request.message.type)) return fail(error);
+    if (!only_leaves_out(error, request.message.infos[index], request.message.type)) {
+      // As a new Alert, an Update that locates nothing would fail even with this fault mended.
+      const bool update = request.message.type == cap::MessageType::update;
+      if (update && !areas.any_located()) plan.fault_if_new = missing_area(index);
+      return fail(error);
+    }
     plan.notices.push_back({error.code, "left out " + error.detail});
     why_none = why_none ? Error{why_none->code, why_none->detail + "; " + error.detail} : error;
   }

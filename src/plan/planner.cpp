@@ -77,7 +77,6 @@ Result<Plan> make_plan(std::string_view body, const Settings& settings, const Se
             .digest = message->digest};
   if (auto planned = plan_content({*message, settings, sender, cells, now}, plan); !planned) {
     plan.fault = planned.error();
-    plan.fault_if_new.reset();
     plan.infos.clear();
     plan.notices.clear();
   }

@@ -72,6 +72,7 @@ struct Plan {
   /// Refuses the message unless it is a repeat of one already taken.
   std::optional<Error> fault;
   /// Set where no `info` is left, or one has no area: refuses an Alert, and an Update that is judged as one.
+  /// For those it comes before `fault`.
   std::optional<Error> fault_if_new;
 };
 
