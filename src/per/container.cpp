@@ -163,7 +163,7 @@ std::vector<IeFault> PduReader::faults() && {
     for (const auto& entry : container->entries)
       if (!entry.claimed) faults_.push_back({IeFault::Kind::unknown, entry.id, entry.criticality});
   }
-  std::ranges::stable_sort(faults_, std::greater{}, &IeFault::gravity);
+  std::ranges::sort(faults_, {}, [](const IeFault& fault) { return std::pair(-fault.gravity(), fault.id); });
   if (faults_.size() > kMaxFaults) faults_.resize(kMaxFaults);
   return std::move(faults_);
 }
