@@ -64,7 +64,7 @@ class Table {
 
   /// Sets `target` to what `convert` makes of the key's value, if there is one.
   template <class Target, class Convert>
-  void get(std::string_view key, Target& target, Convert convert, int flags = optional) {
+  void get(std::string_view key, Target& target, const Convert& convert, int flags = optional) {
     if (const auto value = find(key, flags)) target = static_cast<Target>(std::invoke(convert, *value));
   }
 

@@ -49,7 +49,7 @@ class SessionResponder final : public Responder {
   }
 
   void respond(Response response) override {
-    if (const auto session = std::exchange(tether_.session, {}).lock()) session->respond(std::move(response));
+    if (const auto session = std::exchange(tether_.session, {}).lock()) session->respond(response);
   }
 
   std::shared_ptr<Stream> stream(Response head) override {

@@ -94,11 +94,11 @@ void Session::parse() {
     });
   }
   if (phase_ == Phase::head) {
-    if (auto fed = parser_->feed(input_); !fed) return refuse(std::move(fed.error()));
+    if (auto fed = parser_->feed(input_); !fed) return refuse(fed.error());
     if (!parser_->has_head()) return read();
     if (!judge_head()) return;
   }
-  if (auto fed = parser_->feed(input_); !fed) return refuse(std::move(fed.error()));
+  if (auto fed = parser_->feed(input_); !fed) return refuse(fed.error());
   if (!within_limit(parser_->request().body.size())) return;
   parser_->is_done() ? handle() : await_body();
 }
@@ -116,7 +116,7 @@ bool Session::judge_head() {
   }
   if (phase_ == Phase::closed) return false;
   if (auto* response = std::get_if<Response>(&verdict)) {
-    parser_->is_done() ? respond(std::move(*response)) : refuse(std::move(*response));
+    parser_->is_done() ? respond(*response) : refuse(*response);
     return false;
   }
   accept_ = std::get<Accept>(std::move(verdict));
@@ -157,12 +157,12 @@ void Session::handle() {
 }
 
 /// Answers before the end of the request, so the connection cannot be used again.
-void Session::refuse(Response response) {
+void Session::refuse(const Response& response) {
   keep_alive_ = false;
-  respond(std::move(response));
+  respond(response);
 }
 
-void Session::respond(Response response) {
+void Session::respond(const Response& response) {
   if (phase_ == Phase::closed) return;
   phase_ = Phase::answering;
   read_deadline_.cancel();

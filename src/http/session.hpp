@@ -28,7 +28,7 @@ class Session : public std::enable_shared_from_this<Session> {
   void start();
   void close();
 
-  void respond(Response response);
+  void respond(const Response& response);
   void begin_stream(const Response& head);
   void write_chunk(std::string chunk, Sent sent);
   void end_stream();
@@ -47,7 +47,7 @@ class Session : public std::enable_shared_from_this<Session> {
   bool within_limit(std::uint64_t size);
   void await_body();
   void handle();
-  void refuse(Response response);
+  void refuse(const Response& response);
   void drain();
   void write(std::string data, Sent sent = {});
   void write_first();
