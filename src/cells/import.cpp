@@ -152,17 +152,17 @@ class Importer {
     const Table& old = *before_.table();
     std::vector<std::uint32_t> row_at(old.entries().size(), kNoRow);
     std::vector<std::pair<std::uint64_t, std::uint32_t>> fresh;
-    for (const std::uint32_t row : chosen) {
+    for (std::uint32_t rank = 0; rank < chosen.size(); ++rank) {
+      const std::uint32_t row = chosen[rank];
       const Table::Entry& entry = rows_.items[row].entry;
       if (const auto cell = old.find(entry.id)) {
         row_at[*cell] = row;
       } else {
-        fresh.emplace_back(entry.area.key, row);
+        fresh.emplace_back(entry.area.key, rank);
       }
     }
-    std::stable_sort(fresh.begin(), fresh.end(),
-                     [](const auto& a, const auto& b) { return a.first < b.first; });
-    for (const auto& [area, row] : fresh) row_at.push_back(row);
+    std::sort(fresh.begin(), fresh.end());
+    for (const auto& [area, rank] : fresh) row_at.push_back(chosen[rank]);
     return row_at;
   }
 

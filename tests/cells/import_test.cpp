@@ -54,10 +54,10 @@ TEST(CellFile, IsReadHoweverItWasSaved) {
       kHeader +
           ",name\r262,1,7,256001,52.5,13.25,S\xFC"
           "d",
-      "sep=;\nCell plan, \"May\n;;;\nMCC;MNC;TAC;Cell "
-      "ID;Latitude;Longitude;Name\n\n262;1;7;256001;52,5;13,25;Süd\n;;;\n",
-      "\"Lon\", \"Lat\",notes,ECI,TAC,PLMN,CellName\n\"13,25\", 52.5 "
-      ",\"a\n\"\"b\"\"\",256001,7,26201,\"Süd\"\n",
+      std::string("sep=;\nCell plan, \"May\n;;;\n") + "MCC;MNC;TAC;Cell ID;Latitude;Longitude;Name\n\n" +
+          "262;1;7;256001;52,5;13,25;Süd\n;;;\n",
+      std::string("\"Lon\", \"Lat\",notes,ECI,TAC,PLMN,CellName\n") +
+          "\"13,25\", 52.5 ,\"a\n\"\"b\"\"\",256001,7,26201,\"Süd\"\n",
       "mcc,mnc,tac,eNB ID,Sector,lat,lon,name,azimuth\n262,1,7,1000,1,52.5,13.25,Süd,N/A\n",
       "mcc,mnc,tac,enb_id,cell_id,lat,lon,name,range\n262,1,7,1000,1,52.5,13.25,Süd\n",
       "mcc,mnc,tac,enb_id,cell_id,lat,lon,name,area\n262.0,1.0,7.0,1000,256001,+52.5,13.25,Süd,north,,\n",

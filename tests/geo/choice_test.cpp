@@ -101,7 +101,7 @@ class Planar {
 
   bool meet(const Geometry& a, const Geometry& b) const {
     const auto* prepared = GEOSPrepare_r(context_.get(), a.get());
-    const int answer = GEOSPreparedIntersects_r(context_.get(), prepared, b.get());
+    const char answer = GEOSPreparedIntersects_r(context_.get(), prepared, b.get());
     GEOSPreparedGeom_destroy_r(context_.get(), prepared);
     EXPECT_NE(answer, 2);
     return answer == 1;
