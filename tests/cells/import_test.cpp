@@ -61,8 +61,8 @@ TEST(CellFile, IsReadHoweverItWasSaved) {
       "mcc,mnc,tac,eNB ID,Sector,lat,lon,name,azimuth\n262,1,7,1000,1,52.5,13.25,Süd,N/A\n",
       "mcc,mnc,tac,enb_id,cell_id,lat,lon,name,range\n262,1,7,1000,1,52.5,13.25,Süd\n",
       "mcc,mnc,tac,enb_id,cell_id,lat,lon,name,area\n262.0,1.0,7.0,1000,256001,+52.5,13.25,Süd,north,,\n",
-      "radio,mcc,net,area,cell,lon,lat,range,name,WKT\nlte,262,1,7,256001,13.25,52.5,0,Süd,POINT (13.25 "
-      "52.5)\n",
+      std::string("radio,mcc,net,area,cell,lon,lat,range,name,WKT\n") +
+          "lte,262,1,7,256001,13.25,52.5,0,Süd,POINT (13.25 52.5)\n",
   };
   for (std::size_t i = 0; i < files.size(); ++i) {
     SCOPED_TRACE(i);
