@@ -24,11 +24,10 @@ Result<> serve(Scenario scenario) {
     servers.push_back(std::make_unique<MmeServer>(loop, network.mmes()[index], scenario.endpoints[index]));
     if (auto opened = servers.back()->open(); !opened) return opened;
   }
-  const http::Accept accept{
-      kOrderLimit, "the limit of an order",
-      [&](const http::Request& request, const std::shared_ptr<http::Responder>& responder) {
-        responder->respond(control(request, network, servers));
-      }};
+  http::Accept accept{kOrderLimit, "the limit of an order",
+                      [&](const http::Request& request, const std::shared_ptr<http::Responder>& responder) {
+                        responder->respond(control(request, network, servers));
+                      }};
   const auto server =
       http::Server::listen(loop, scenario.control, [&](const http::Request&) { return accept; });
   if (!server) return fail(server.error());

@@ -153,7 +153,8 @@ std::vector<Outgoing> Mme::carry_out(ConnectionId from, const sbcap::StopRequest
 Answering Mme::next_answering(ProcedureCode procedure) {
   if (answering_.procedure.value_or(procedure) != procedure) return {};
   Answering how = answering_;
-  if (answering_.times != 0 && --answering_.times == 0) answering_ = {};
+  if (how.times == 1) answering_ = {};
+  if (how.times > 1) --answering_.times;
   return how;
 }
 
