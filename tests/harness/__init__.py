@@ -1,0 +1,24 @@
+"""End-to-end tests against real cbcd, cbc-sim and snmptrapd processes.
+
+    def test_flood(lab):
+        info = Info("Leave now.", lab.west.area)
+        alert = lab.post(info)
+        lab.wait_on_air(alert, lab.west.cells)
+        lab.check_displays(lab.west.cells, info.text)
+
+`lab.cbcd`, `lab.sim` and `lab.traps` are the programs (scripts/lib/testbed). The fixture `start_lab` takes
+another region, other MMEs or other settings. A failing test shows the end of each log.
+"""
+
+from testbed import cap
+from testbed.bed import Mme
+from testbed.cap import Area, Info
+from testbed.process import BIN, ROOT, kernel_has_sctp, wait_for
+from testbed.region import Region, cells_of
+from testbed.simulator import key_of
+
+from .lab import Lab
+
+__all__ = [
+    "BIN", "ROOT", "Area", "Info", "Lab", "Mme", "Region", "cap", "cells_of", "kernel_has_sctp", "key_of", "wait_for",
+]  # fmt: skip
