@@ -2,16 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace cbc::plan {
 
 void keep_one_etws_per_cell(const Request& request, std::map<std::size_t, Info>& infos, Plan& plan) {
   std::vector<std::size_t> order;
-  for (const auto& [index, info] : infos) {
-    if (is_etws(info.level) && info.area) order.push_back(index);
+  for (const bool local : {true, false}) {
+    for (const auto& [index, info] : infos) {
+      if (is_etws(info.level) && info.area && info.local_language == local) order.push_back(index);
+    }
   }
-  std::ranges::stable_partition(order, [&](std::size_t index) { return infos.at(index).local_language; });
 
   CellSet taken;
   bool network_taken = false;

@@ -5,6 +5,7 @@
 #include "cbc/cap/html.hpp"
 #include "cbc/cap/reader.hpp"
 
+// NOLINTBEGIN(performance-inefficient-string-concatenation): documents read best as sums.
 namespace cbc::cap {
 namespace {
 
@@ -260,3 +261,4 @@ TEST(Html, BecomesPlainText) {
 
 }  // namespace
 }  // namespace cbc::cap
+// NOLINTEND(performance-inefficient-string-concatenation)

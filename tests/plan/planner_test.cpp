@@ -1,5 +1,6 @@
 #include "fixture.hpp"
 
+// NOLINTBEGIN(performance-inefficient-string-concatenation): documents read best as sums.
 namespace cbc::plan::fixture {
 namespace {
 
@@ -302,3 +303,4 @@ TEST_F(Planning, FailsPastALimit) {
 
 }  // namespace
 }  // namespace cbc::plan::fixture
+// NOLINTEND(performance-inefficient-string-concatenation)
