@@ -81,7 +81,7 @@ TEST(Config, TheReferenceHasEveryKey) {
   const std::string reference = read("docs/configuration.md");
   for (const std::string table : {"[http]", "[http.tls]", "[[client]]", "[cap]", "[broadcast]", "[timers]",
                                   "[cells]", "[limits]", "[log]", "[[mme]]", "[[snmp.receiver]]"}) {
-    const std::string fault = fault_of(kNetwork + kClient + table + "\nx = 1");
+    const std::string fault = fault_of((kNetwork + kClient).append(table).append("\nx = 1"));
     const auto keys = fault.find("one of ");
     ASSERT_NE(keys, std::string::npos) << fault;
     for (const auto key : split(std::string_view(fault).substr(keys + 7), ',')) {

@@ -135,7 +135,8 @@ TEST_F(Http, AsksForTheBodyOnlyIfItIsWanted) {
 }
 
 TEST_F(Http, RefusesALargeBodyToAClientThatIsStillSending) {
-  const std::string body(0x1400000, 'x');
+  std::string body;
+  body.resize(0x1400000, 'x');
   const auto refusal = AllOf(StartsWith("HTTP/1.1 413"), HasSubstr("too_large"), HasSubstr("limits.test"));
   EXPECT_THAT(raw(fmt::format("PUT / HTTP/1.1\r\nContent-Length: {}\r\n\r\n{}", body.size(), body)), refusal);
   EXPECT_THAT(raw("PUT / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n1400000\r\n" + body), refusal);
