@@ -1,0 +1,38 @@
+#pragma once
+
+#include "cbc/plan/settings.hpp"
+#include "cbc/service/cell_keeper.hpp"
+
+namespace cbc::service {
+
+/// The running daemon, but for its HTTP side.
+class Service {
+ public:
+  /// Opens the store, takes up what it holds, and starts to connect to the peers.
+  static Result<std::unique_ptr<Service>> start(io::Loop& loop, config::Config config);
+
+  /// Plans a CAP message beside the loop, as at `at`.
+  void plan(std::shared_ptr<const std::string> body, const config::Client& client, WallTime at,
+            std::function<void(Result<core::Post>)> done);
+  /// Runs `work` beside the loop and apart from planning, and then the task that it returns on the loop.
+  void offload(std::function<io::Task()> work);
+
+  io::Loop& loop() { return loop_; }
+  const config::Config& config() const { return config_; }
+  Centre& centre() { return centre_; }
+  CellKeeper& cells() { return cells_; }
+
+ private:
+  Service(io::Loop& loop, config::Config config, Centre::Parts parts,
+          std::shared_ptr<const cells::Database> database);
+
+  io::Loop& loop_;
+  config::Config config_;
+  plan::Settings plan_settings_;
+  Centre centre_;
+  CellKeeper cells_;
+  io::Workers planners_{4};
+  io::Workers background_{1};
+};
+
+}  // namespace cbc::service

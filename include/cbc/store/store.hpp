@@ -1,0 +1,93 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+
+#include "cbc/core/records.hpp"
+
+/// All SQL is behind these two classes. Each is one connection, for one thread at a time. Their failures have
+/// the code `store_unavailable`.
+namespace cbc::store {
+
+class Connection;
+
+/// The only connection that writes.
+class Store {
+ public:
+  /// Creates the database or brings it up to date. It stays locked against other daemons until this is
+  /// destroyed.
+  static Result<std::unique_ptr<Store>> open(const std::filesystem::path& path);
+  ~Store();
+
+  /// All of them or none, and on disk when this returns.
+  Result<> commit(std::span<const core::Write> writes);
+  Result<> put_fact(const std::string& name, std::string_view value);
+
+  /// A large value is written in three steps, each a short transaction. Until the last, readers see the old
+  /// one.
+  Result<std::int64_t> begin_blob(const std::string& name);
+  Result<> put_blob_chunk(const std::string& name, std::int64_t version, std::size_t position,
+                          std::string_view data);
+  Result<> finish_blob(const std::string& name, std::int64_t version);
+
+ private:
+  Store(std::unique_ptr<Connection> connection, int lock);
+  void put(const core::AlertRecord& record);
+
+  std::unique_ptr<Connection> connection_;
+  int lock_;
+  /// The intents that are known to be stored, which need not be written again with each change of progress.
+  std::map<std::string, std::weak_ptr<const core::Alert>> stored_intents_;
+};
+
+struct AlertFilter {
+  std::optional<std::string> client;
+  std::optional<std::string> state;
+  std::optional<std::string> sender;
+  /// Of any message of the chain.
+  std::optional<std::string> identifier;
+  /// Only ids below this one.
+  std::optional<std::string> before;
+  std::size_t limit = 100;
+};
+
+struct EventFilter {
+  std::optional<std::string> alert;
+  std::optional<std::string> owner;
+  std::int64_t after = 0;
+  std::size_t limit = 100;
+};
+
+struct StoredEvent {
+  std::int64_t id = 0;
+  core::Event event;
+};
+
+/// Reads what has been committed, without waiting for the writer.
+class Reader final : public core::History {
+ public:
+  static Result<std::unique_ptr<Reader>> open(const std::filesystem::path& path);
+  ~Reader() override;
+
+  Result<core::Snapshot> snapshot();
+  Result<std::optional<std::string>> fact(const std::string& name);
+  Result<std::optional<std::string>> blob(const std::string& name);
+
+  Result<std::vector<core::MessageRecord>> messages_named(const std::string& identifier) override;
+  Result<std::optional<core::AlertRecord>> alert(const std::string& id) override;
+  /// Newest first.
+  Result<std::vector<std::string>> alert_ids(const AlertFilter& filter);
+  /// The messages that were taken for an alert, oldest first, with their bodies.
+  Result<std::vector<core::MessageRecord>> messages_of(const std::string& alert);
+  /// Oldest first.
+  Result<std::vector<StoredEvent>> events(const EventFilter& filter);
+  Result<std::int64_t> last_event_id();
+
+ private:
+  explicit Reader(std::unique_ptr<Connection> connection);
+
+  std::unique_ptr<Connection> connection_;
+};
+
+}  // namespace cbc::store

@@ -1,0 +1,119 @@
+#include "alert_json.hpp"
+
+#include "cbc/base/bytes.hpp"
+
+namespace cbc::api {
+namespace {
+
+json::value time_or_null(const std::optional<WallTime>& time) {
+  return or_null(time ? format_time(*time) : "");
+}
+
+std::string_view name_of(plan::Status status) {
+  constexpr std::array<std::string_view, 5> kNames{"Actual", "Exercise", "System", "Test", "Draft"};
+  return kNames.at(static_cast<std::size_t>(status));
+}
+
+json::object counts_of(const core::CellStates& cells) {
+  json::object counts;
+  std::size_t total = 0;
+  counts["total"] = total;
+  for (std::size_t index = 0; index < core::kCellStateCount; ++index) {
+    const auto state = static_cast<core::CellState>(index);
+    counts[to_string(state)] = cells[state].size();
+    total += cells[state].size();
+  }
+  counts["total"] = total;
+  return counts;
+}
+
+json::object reasons_of(const core::CellStates& cells) {
+  json::object counts;
+  for (std::size_t index = 0; index < core::kFailureReasonCount; ++index) {
+    const auto reason = static_cast<core::FailureReason>(index);
+    if (!cells[reason].empty()) counts[to_string(reason)] = cells[reason].size();
+  }
+  return counts;
+}
+
+json::array peers_of(const core::BroadcastStatus& status) {
+  json::array peers;
+  for (const core::PeerStatus& peer : status.peers) {
+    json::object& item = peers.emplace_back(json::object()).get_object();
+    item["name"] = peer.name;
+    item["state"] = to_string(peer.state);
+    item["cause"] = or_null(peer.cause);
+    if (!peer.detail.empty()) item["detail"] = peer.detail;
+  }
+  return peers;
+}
+
+json::object broadcast_json(const core::BroadcastStatus& status) {
+  const core::Broadcast& broadcast = status.broadcast;
+  const Payload& payload = *broadcast.payload;
+  json::object item;
+  item["language"] = broadcast.language;
+  item["level"] = to_string(broadcast.level);
+  item["message_id"] = broadcast.key.message_id;
+  item["serial_number"] = broadcast.key.serial_number;
+  item["dcs"] = payload.pages.empty() ? json::value() : json::value(payload.dcs);
+  item["pages"] = payload.pages.size();
+  item["text"] = broadcast.text;
+  if (!payload.coordinates.empty()) item["warning_area_coordinates"] = to_hex(payload.coordinates);
+  item["repetition_period_s"] = broadcast.timing.repetition_period.count();
+  item["number_of_broadcasts"] = broadcast.number_of_broadcasts;
+  item["effective"] = time_or_null(broadcast.timing.effective);
+  item["expires"] = time_or_null(broadcast.timing.expires);
+  item["whole_network"] = broadcast.whole_network;
+  item["cells"] = counts_of(status.cells);
+  item["failure_reasons"] = reasons_of(status.cells);
+  json::array& nodes = item["failed_nodes"].emplace_array();
+  for (const NodeId node : status.failed_nodes) nodes.emplace_back(to_string(node));
+  item["peers"] = peers_of(status);
+  return item;
+}
+
+json::array broadcasts_json(const std::vector<core::BroadcastStatus>& broadcasts) {
+  json::array items;
+  for (const auto& broadcast : broadcasts) items.emplace_back(broadcast_json(broadcast));
+  return items;
+}
+
+}  // namespace
+
+json::object to_json(const core::AlertStatus& status) {
+  const core::Alert& alert = *status.alert;
+  json::object item;
+  item["id"] = alert.id;
+  item["sender"] = alert.sender;
+  item["identifier"] = alert.identifier;
+  item["state"] = to_string(status.state);
+  item["status"] = name_of(alert.status);
+  item["client"] = alert.client;
+  item["created_at"] = format_time(alert.created);
+  json::array& notices = item["notices"].emplace_array();
+  for (const auto& [code, detail] : alert.notices)
+    notices.push_back(json::object{{"code", code}, {"detail", detail}});
+  item["broadcasts"] = broadcasts_json(status.broadcasts);
+  item["ending"] = broadcasts_json(status.ending);
+  return item;
+}
+
+json::object to_json(const core::BroadcastStatus& broadcast, CellIndex cell, const cells::Table& table) {
+  json::object item;
+  item["cell"] = to_string(table[cell].id);
+  item["node"] = to_string(table.node_of(cell));
+  item["message_id"] = broadcast.broadcast.key.message_id;
+  item["serial_number"] = broadcast.broadcast.key.serial_number;
+  for (std::size_t state = 0; state < core::kCellStateCount; ++state) {
+    if (broadcast.cells.by_state.at(state).contains(cell))
+      item["state"] = to_string(static_cast<core::CellState>(state));
+  }
+  for (std::size_t reason = 0; reason < core::kFailureReasonCount; ++reason) {
+    if (broadcast.cells.by_reason.at(reason).contains(cell))
+      item["reason"] = to_string(static_cast<core::FailureReason>(reason));
+  }
+  return item;
+}
+
+}  // namespace cbc::api

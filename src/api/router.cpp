@@ -1,0 +1,158 @@
+#include <fmt/format.h>
+#include <openssl/crypto.h>
+
+#include "cbc/api/api.hpp"
+#include "cbc/base/bytes.hpp"
+#include "cbc/base/text.hpp"
+#include "routes.hpp"
+
+namespace cbc::api {
+namespace {
+
+using config::Role;
+
+enum class Access : std::uint8_t { open, any_client, senders, readers, operators, metrics };
+enum class Body : std::uint8_t { none, cap, cell_file };
+
+struct Route {
+  std::string_view method;
+  /// `*` stands for one segment.
+  std::string_view path;
+  Access access;
+  void (*handler)(const CallPtr&);
+  /// Any other parameter is refused: a misspelt `dry_run` must not send an alert.
+  std::string_view parameters;
+  Body body = Body::none;
+};
+
+constexpr std::string_view kImportParameters = "skip_invalid";
+
+constexpr Route kRoutes[] = {
+    {"POST", "api/v1/alerts", Access::senders, post_alert, "wait dry_run at", Body::cap},
+    {"GET", "api/v1/alerts", Access::any_client, list_alerts, "state sender identifier limit cursor"},
+    {"GET", "api/v1/alerts/*", Access::any_client, get_alert, "wait"},
+    {"DELETE", "api/v1/alerts/*", Access::senders, delete_alert, "wait"},
+    {"GET", "api/v1/alerts/*/cells", Access::any_client, list_alert_cells, "state limit cursor"},
+    {"GET", "api/v1/alerts/*/events", Access::any_client, list_alert_events, "limit cursor"},
+    {"POST", "api/v1/stop-all", Access::operators, stop_all, "wait"},
+    {"PUT", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
+    {"PATCH", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
+    {"GET", "api/v1/cells", Access::readers, list_cells, "health node limit cursor"},
+    {"GET", "api/v1/peers", Access::readers, list_peers, "limit cursor"},
+    {"GET", "api/v1/alarms", Access::readers, list_alarms, "limit cursor"},
+    {"GET", "api/v1/events", Access::any_client, list_events, "limit cursor"},
+    {"GET", "metrics", Access::metrics, get_metrics},
+    {"GET", "healthz", Access::open, get_health},
+    {"GET", "readyz", Access::open, get_readiness},
+};
+
+bool matches(const Route& route, const std::vector<std::string>& path) {
+  return std::ranges::equal(split(route.path, '/'), path,
+                            [](std::string_view pattern, const std::string& segment) {
+                              return pattern == "*" || pattern == segment;
+                            });
+}
+
+bool admits(Access access, Role role) {
+  if (access == Access::senders) return role != Role::viewer;
+  if (access == Access::readers || access == Access::metrics) return role != Role::cbe;
+  return access != Access::operators || role == Role::operator_;
+}
+
+Result<config::Client> authenticate(const config::Config& config, const http::Request& head) {
+  const std::string_view header = trim(head.header("authorization").value_or(""));
+  constexpr std::string_view kScheme = "bearer ";
+  if (!equals_ignoring_case(header.substr(0, kScheme.size()), kScheme)) {
+    return fail("unauthenticated", "the request has no header \"Authorization: Bearer TOKEN\"");
+  }
+  const std::string digest = sha256_hex(trim(header.substr(kScheme.size())));
+  const config::Client* found = nullptr;
+  for (const config::Client& client : config.clients) {
+    if (client.token_sha256.size() == digest.size() &&
+        CRYPTO_memcmp(client.token_sha256.data(), digest.data(), digest.size()) == 0)
+      found = &client;
+  }
+  if (found == nullptr) return fail("unauthenticated", "the bearer token is that of no configured client");
+  return *found;
+}
+
+Result<> check_parameters(const Route& route, const http::Request& head) {
+  const auto known = split(route.parameters, ' ');
+  for (const auto& [name, value] : head.query) {
+    if (name.empty() && value.empty()) continue;
+    if (std::ranges::find(known, name) == known.end()) {
+      return fail("invalid_parameter",
+                  fmt::format("unknown parameter {}; this route takes {}", quote(name),
+                              route.parameters.empty() ? "none" : fmt::to_string(fmt::join(known, ", "))));
+    }
+    if (std::ranges::count(head.query, name, &http::Fields::value_type::first) > 1) {
+      return fail("invalid_parameter", fmt::format("the parameter {} is given more than once", name));
+    }
+  }
+  return {};
+}
+
+http::Response no_route(const http::Request& head) {
+  std::vector<std::string_view> methods;
+  for (const Route& route : kRoutes) {
+    if (matches(route, head.path)) methods.push_back(route.method);
+  }
+  const std::string path = quote(fmt::format("/{}", fmt::join(head.path, "/")));
+  if (methods.empty()) return problem_of({"not_found", fmt::format("there is no route {}", path)});
+  const std::string allowed = fmt::to_string(fmt::join(methods, ", "));
+  auto response = problem_of({"method_not_allowed", fmt::format("{} takes {}", path, allowed)});
+  response.headers.emplace_back("Allow", allowed);
+  return response;
+}
+
+http::Accept accept(service::Service& service, const Route& route, config::Client client) {
+  const config::Limits& limits = service.config().limits;
+  http::Accept accept{4096, "the limit of a route that takes no body"};
+  if (route.body == Body::cap) accept = {limits.cap_body_bytes, "limits.cap_body_bytes"};
+  if (route.body == Body::cell_file) accept = {limits.cell_file_bytes, "limits.cell_file_bytes"};
+  accept.handler = [&service, &route, client = std::move(client)](
+                       http::Request request, std::shared_ptr<http::Responder> responder) {
+    const auto call = std::make_shared<Call>(service, client, std::move(request), std::move(responder));
+    try {
+      route.handler(call);
+    } catch (const BadParameter& error) {
+      call->refuse({"invalid_parameter", error.what()});
+    }
+  };
+  return accept;
+}
+
+std::variant<http::Accept, http::Response> dispatch(service::Service& service, const http::Request& head) {
+  const auto* route = std::ranges::find_if(
+      kRoutes, [&](const Route& each) { return each.method == head.method && matches(each, head.path); });
+  if (route == std::end(kRoutes)) return no_route(head);
+
+  config::Client client;
+  if (route->access != Access::open &&
+      !(route->access == Access::metrics && service.config().http.open_metrics)) {
+    auto known = authenticate(service.config(), head);
+    if (!known) {
+      auto response = problem_of(known.error());
+      response.headers.emplace_back("WWW-Authenticate", "Bearer");
+      return response;
+    }
+    client = std::move(*known);
+    if (!admits(route->access, client.role)) {
+      const Error error{"forbidden",
+                        fmt::format("client {} has the role {}, which may not {} /{}", client.name,
+                                    to_string(client.role), route->method, route->path)};
+      audit_refusal(service, client.name, error);
+      return problem_of(error);
+    }
+  }
+  if (const auto checked = check_parameters(*route, head); !checked) return problem_of(checked.error());
+  return accept(service, *route, std::move(client));
+}
+
+}  // namespace
+
+http::Dispatcher make_dispatcher(service::Service& service) {
+  return [&service](const http::Request& head) { return dispatch(service, head); };
+}
+
+}  // namespace cbc::api

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "call.hpp"
+
+/// The handlers, a file for each group. router.cpp has their paths, roles and parameters.
+namespace cbc::api {
+
+void post_alert(const CallPtr& call);
+void list_alerts(const CallPtr& call);
+void get_alert(const CallPtr& call);
+void list_alert_cells(const CallPtr& call);
+void delete_alert(const CallPtr& call);
+void stop_all(const CallPtr& call);
+
+void import_cells(const CallPtr& call);
+void list_cells(const CallPtr& call);
+
+void list_events(const CallPtr& call);
+void list_alert_events(const CallPtr& call);
+
+void list_peers(const CallPtr& call);
+void list_alarms(const CallPtr& call);
+void get_metrics(const CallPtr& call);
+void get_health(const CallPtr& call);
+void get_readiness(const CallPtr& call);
+
+}  // namespace cbc::api

@@ -1,0 +1,71 @@
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "cbc/api/api.hpp"
+#include "cbc/service/service.hpp"
+
+namespace cbc {
+namespace {
+
+void start_logging(const config::Log& log) {
+  spdlog::set_default_logger(spdlog::stderr_logger_mt("cbcd"));
+  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
+  spdlog::set_level(spdlog::level::from_str(log.level));
+}
+
+Result<> serve(config::Config config) {
+  start_logging(config.log);
+  io::Loop loop;
+  std::unique_ptr<service::Service> service;
+  std::unique_ptr<http::Server> server;
+  loop.on_signals({SIGTERM, SIGINT}, [&](int signal) {
+    spdlog::info("stopping on signal {}; live broadcasts stay on air", signal);
+    server.reset();
+    service->centre().when_saved([&] { loop.stop(); });
+  });
+
+  auto started = service::Service::start(loop, std::move(config));
+  if (!started) return fail(started.error());
+  service = std::move(*started);
+  const http::ServerOptions& options = service->config().http.server;
+  auto listening = http::Server::listen(loop, options, api::make_dispatcher(*service));
+  if (!listening) return fail(listening.error());
+  server = std::move(*listening);
+
+  spdlog::info("cbcd {} listens on {}:{}, with {} cells", CBC_VERSION, options.address, server->port(),
+               service->cells().database()->table()->current().size());
+  loop.run();
+  return {};
+}
+
+Result<> run(const std::string& file, bool check_only) {
+  auto config = config::load(file);
+  if (!config) return fail(config.error());
+  if (!check_only) return serve(std::move(*config));
+  fmt::print("{} is valid\n", file);
+  return {};
+}
+
+}  // namespace
+}  // namespace cbc
+
+int main(int argc, char** argv) {
+  CLI::App app("Cell Broadcast Centre: takes CAP alerts over HTTP and has the mobile network broadcast them",
+               "cbcd");
+  std::string file;
+  bool check_only = false;
+  app.add_option("-c,--config", file, "The configuration, in TOML")->required()->type_name("FILE");
+  app.add_flag("--check", check_only, "Validate the configuration and exit");
+  app.set_version_flag("--version", "cbcd " CBC_VERSION);
+  CLI11_PARSE(app, argc, argv);
+
+  // A client that leaves, and a file at its size limit, are errors of the call that met them.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  const auto result = cbc::run(file, check_only);
+  if (!result) fmt::print(stderr, "cbcd: {}\n", result.error().detail);
+  return result ? 0 : 1;
+}

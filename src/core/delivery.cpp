@@ -1,0 +1,382 @@
+#include "delivery.hpp"
+
+#include <algorithm>
+
+namespace cbc::core {
+namespace {
+
+/// How long cells that may never have broadcast are sent a stop that none confirms.
+constexpr std::chrono::hours kPrecautionLimit{24};
+
+bool is_due(std::optional<SteadyTime>& time, SteadyTime now) {
+  if (!time || *time > now) return false;
+  time.reset();
+  return true;
+}
+
+}  // namespace
+
+Delivery::Delivery(Network& network, Broadcast broadcast)
+    : network_(&network), broadcast_(std::move(broadcast)) {
+  progress_.revision = broadcast_.revision;
+  progress_.first_generation = progress_.routed_generation = network.table().generation();
+}
+
+Delivery::Delivery(Network& network, Broadcast broadcast, Progress progress)
+    : network_(&network), broadcast_(std::move(broadcast)), progress_(std::move(progress)) {
+  // The configuration may have changed: what a pool that is gone had written falls to those that serve it
+  // now.
+  CellSet orphans;
+  for (LegProgress& stored : std::exchange(progress_.legs, {})) {
+    const auto pool = std::ranges::find(network.pools, stored.pool, &Pool::name);
+    if (pool == network.pools.end()) {
+      orphans |= stored.written | stored.to_stop | stored.unconfirmed;
+      continue;
+    }
+    LegProgress& known = route_for(static_cast<std::size_t>(pool - network.pools.begin())).known;
+    auto members = std::move(known.members);
+    for (MemberProgress& member : members) {
+      const auto found = std::ranges::find(stored.members, member.name, &MemberProgress::name);
+      if (found != stored.members.end()) member = std::move(*found);
+    }
+    known = std::move(stored);
+    known.members = std::move(members);
+  }
+  for (std::size_t pool = 0; pool < network.pools.size(); ++pool) {
+    const CellSet cells = orphans & network.pools[pool].cells;
+    if (cells.empty()) continue;
+    const Route heir = route_for(pool);
+    heir.known.written |= cells;
+    heir.known.held |= cells;
+  }
+}
+
+std::optional<std::size_t> Delivery::find_leg(std::size_t pool) const {
+  const auto leg = std::ranges::find(legs_, pool, &Leg::pool);
+  if (leg == legs_.end()) return std::nullopt;
+  return static_cast<std::size_t>(leg - legs_.begin());
+}
+
+Delivery::Route Delivery::route_for(std::size_t pool) {
+  if (const auto index = find_leg(pool)) return route(*index);
+  const Route added{progress_.legs.emplace_back(), legs_.emplace_back()};
+  added.known.pool = network_->pools[pool].name;
+  added.leg.pool = pool;
+  for (const std::size_t peer : network_->pools[pool].members) {
+    added.known.members.push_back({.name = network_->peers[peer].name});
+    added.leg.members.push_back({.peer = peer});
+  }
+  return added;
+}
+
+std::vector<Delivery::Route> Delivery::routes() {
+  std::vector<Route> all;
+  all.reserve(legs_.size());
+  for (std::size_t index = 0; index < legs_.size(); ++index) all.push_back(route(index));
+  return all;
+}
+
+Delivery::Seat Delivery::seat(Route route, std::size_t index) {
+  return {route.known, route.leg, route.known.members[index], route.leg.members[index]};
+}
+
+std::optional<Delivery::Seat> Delivery::seat_of(std::size_t peer) {
+  const auto index = find_leg(network_->peers[peer].pool);
+  if (!index) return std::nullopt;
+  const auto& members = legs_[*index].members;
+  return seat(route(*index),
+              static_cast<std::size_t>(std::ranges::find(members, peer, &Member::peer) - members.begin()));
+}
+
+/// Where it is on air while it lasts.
+CellSet Delivery::extent() const {
+  if (!broadcast_.whole_network) return broadcast_.cells;
+  return (broadcast_.cells | progress_.adopted | CellSet{kEverywhere}) - broadcast_.withdrawn;
+}
+
+CellSet Delivery::wanted() const { return is_live() && progress_.started ? extent() : CellSet{}; }
+
+CellSet Delivery::owed_stops() const {
+  CellSet cells;
+  for (const LegProgress& known : progress_.legs) cells |= known.to_stop;
+  return cells;
+}
+
+/// A member may yet carry out a request that it left unanswered. Where the opposite is wanted by now, that is
+/// owed to this very member, whatever the rest of its pool has done.
+CellSet Delivery::chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const {
+  if (procedure == Procedure::write) return record.unanswered[index_of(Procedure::stop)] & known.assigned;
+  const CellSet& writes = record.unanswered[index_of(Procedure::write)];
+  return writes.empty() ? writes : writes - wanted() - known.stop_refused;
+}
+
+bool Delivery::is_done() const {
+  return !is_live() && std::ranges::all_of(progress_.legs, [&](const LegProgress& known) {
+    const auto is_clear = [&](const MemberProgress& record) {
+      return chased(known, record, Procedure::stop).empty();
+    };
+    return known.written.empty() && known.to_stop.empty() && known.unconfirmed.empty() &&
+           std::ranges::all_of(known.members, is_clear);
+  });
+}
+
+bool Delivery::may_be_answered() const {
+  return std::ranges::any_of(legs_, [](const Leg& leg) {
+    return std::ranges::any_of(leg.members, [](const Member& member) {
+      return std::ranges::any_of(member.exchanges, &Exchange::may_be_answered);
+    });
+  });
+}
+
+void Delivery::owe_write(Route route, const CellSet& cells) {
+  if (cells.empty()) return;
+  route.known.to_write |= cells;
+  for (Member& member : route.leg.members) member.exchanges[index_of(Procedure::write)].outdate(cells);
+}
+
+void Delivery::owe_stop(Route route, CellSet cells) {
+  cells -= route.known.to_stop - route.known.precaution;
+  if (cells.empty()) return;
+  // A stop without lists spares no cell.
+  if (cells.contains(kEverywhere)) cells |= route.known.written | route.known.assigned;
+  route.known.to_stop |= cells;
+  route.known.precaution -= cells;
+  route.known.to_write |= cells & route.known.assigned;
+  route.leg.routine -= cells;
+  for (Member& member : route.leg.members) member.exchanges[index_of(Procedure::write)].outdate(cells);
+}
+
+void Delivery::forget_reports(const CellSet& cells) {
+  progress_.empty_area -= cells;
+  progress_.not_scheduled -= cells;
+  progress_.left_out -= cells;
+  if (progress_.empty_area.empty()) progress_.empty_nodes.clear();
+}
+
+void Delivery::follow_clock(WallTime now) {
+  if (progress_.revision != broadcast_.revision) {
+    // A base station that holds this serial ignores new timing (TS 36.413 8.12.1), so it has to stop first.
+    progress_.revision = broadcast_.revision;
+    progress_.started = false;
+    progress_.expired = false;
+    for (const Route route : routes()) owe_stop(route, route.known.written);
+  }
+  const plan::Timing& timing = broadcast_.timing;
+  if (!timing.effective || *timing.effective <= now) progress_.started = true;
+  if (is_live() && timing.expires && *timing.expires <= now) progress_.expired = true;
+
+  if (!is_live() || !broadcast_.whole_network) return;
+  const CellSet imported = network_->table().current() - broadcast_.cells - progress_.adopted;
+  progress_.adopted |= imported;
+  for (const Route route : routes()) {
+    if (!route.known.written.contains(kEverywhere)) continue;
+    route.known.written |= imported & network_->pools[route.leg.pool].cells;
+    route.known.held |= imported & route.known.written;
+  }
+}
+
+bool Delivery::displace(const CellSet& cells) {
+  const CellSet displaced = cells & wanted();
+  if (displaced == displaced_) return false;
+  // They may stay on air until the newer warning arrives, so a stop still has to be confirmed there.
+  progress_.awaited |= progress_.on_air & displaced;
+  progress_.on_air -= displaced;
+  displaced_ = displaced;
+  return true;
+}
+
+/// A stop goes by the route that a cell had when it was written, and by the one it has now.
+void Delivery::follow_moves() {
+  const cells::Table& table = network_->table();
+  std::vector<CellIndex> indices;
+  for (const auto& move : table.moves_since(progress_.routed_generation)) indices.push_back(move.cell);
+  progress_.routed_generation = table.generation();
+  if (indices.empty()) return;
+
+  CellSet written;
+  for (const LegProgress& known : progress_.legs) written |= known.written | known.unconfirmed;
+  const CellSet moved = CellSet(indices) & written;
+  for (std::size_t pool = 0; pool < network_->pools.size(); ++pool) {
+    const CellSet cells = moved & network_->pools[pool].cells;
+    if (cells.empty()) continue;
+    const Route now = route_for(pool);
+    now.known.written |= cells;
+    owe_write(now, (cells & now.known.assigned) - now.known.accepted);
+  }
+}
+
+void Delivery::assign(Now now) {
+  follow_moves();
+  const CellSet all = wanted();
+  const CellSet target = all - displaced_;
+  for (std::size_t pool = 0; pool < network_->pools.size(); ++pool) {
+    const CellSet cells = target & network_->pools[pool].cells;
+    if (cells.empty() && !find_leg(pool)) continue;
+    const Route route = route_for(pool);
+    LegProgress& known = route.known;
+
+    CellSet removed = known.assigned - cells;
+    if (removed.contains(kEverywhere)) removed |= known.to_write - real(known.to_write);
+    const CellSet added = cells - known.assigned;
+    known.assigned = cells;
+    for (CellSet* set : {&known.to_write, &known.accepted, &known.silent, &known.unknown_area,
+                         &known.rejected, &route.leg.routine, &route.leg.reloading, &route.leg.to_refresh}) {
+      *set -= removed;
+    }
+    forget_reports(removed - target);
+    owe_write(route, added);
+    owe_stop(route, known.written - all);
+  }
+  if (!rewrite_at_ && !to_rewrite().empty()) rewrite_at_ = now.steady + network_->settings.rewrite;
+}
+
+CellSet Delivery::to_rewrite() const {
+  CellSet cells = progress_.empty_area | progress_.not_scheduled | progress_.left_out;
+  CellSet assigned;
+  for (const LegProgress& known : progress_.legs) {
+    assigned |= known.assigned;
+    // After a restart that another pool relayed, this one knows nothing of the cell.
+    cells |= known.assigned - known.accepted - known.to_write - known.rejected - known.unknown_area -
+             progress_.on_air;
+  }
+  cells -= network_->learned.down;
+  for (const Leg& leg : legs_) cells |= leg.to_refresh;
+  if (has_stranger(Stranger::State::empty)) cells.add(kEverywhere);
+  return cells & assigned;
+}
+
+void Delivery::run_timers(Now now) {
+  const CellSet again = is_due(rewrite_at_, now.steady) ? to_rewrite() : CellSet{};
+  for (const Route route : routes()) {
+    for (std::size_t index = 0; index < route.leg.members.size(); ++index) {
+      for (const Procedure procedure : {Procedure::write, Procedure::stop}) {
+        const Exchange& exchange = route.leg.members[index].exchanges[index_of(procedure)];
+        if (exchange.is_open() && exchange.deadline() <= now.steady)
+          on_timeout(seat(route, index), procedure, now.steady);
+      }
+    }
+    for (auto& windows = route.leg.windows; !windows.empty() && windows.front().closes <= now.steady;
+         windows.pop_front()) {
+      close_window(route, windows.front());
+    }
+    run_stop_timers(route, now);
+
+    const CellSet cells = (again & route.known.assigned) - route.known.to_write - route.known.rejected -
+                          route.known.unknown_area;
+    route.known.to_write |= cells;
+    route.leg.routine |= cells;
+    route.leg.to_refresh -= again;
+  }
+  if (!rewrite_at_ && !to_rewrite().empty()) rewrite_at_ = now.steady + network_->settings.rewrite;
+}
+
+void Delivery::run_stop_timers(Route route, Now now) {
+  LegProgress& known = route.known;
+  Leg& leg = route.leg;
+  const bool ran_out = now.wall >= progress_.runs_out;
+  if (ran_out && !known.stop_refused.empty()) {
+    for (CellSet* set : {&known.to_stop, &known.written, &known.held}) *set -= known.stop_refused;
+    for (MemberProgress& record : known.members)
+      record.unanswered[index_of(Procedure::write)] -= known.stop_refused;
+    known.stop_refused.clear();
+  }
+
+  for (std::size_t index = 0; ran_out && !is_live() && index < leg.members.size(); ++index) {
+    if (network_->peers[leg.members[index].peer].state == Peer::State::down)
+      known.members[index].unanswered = {};
+  }
+
+  known.unconfirmed &= progress_.stop_awaited;
+  if (is_due(leg.confirm_at, now.steady)) {
+    if (ran_out || !network_->reports(known.confirmer, Procedure::stop)) known.unconfirmed.clear();
+    const CellSet overdue = known.unconfirmed & progress_.was_on_air;
+    progress_.stop_overdue |= overdue;
+    owe_stop(route, overdue);
+    if (!leg.precaution_at) leg.precaution_at = now.steady + network_->settings.rewrite;
+    if (!leg.precaution_until) leg.precaution_until = now.steady + kPrecautionLimit;
+  }
+  if (is_due(leg.precaution_at, now.steady) && !leg.confirm_at) {
+    if (ran_out || leg.precaution_until <= now.steady) known.unconfirmed &= progress_.was_on_air;
+    const CellSet cells = known.unconfirmed - known.to_stop - progress_.was_on_air;
+    owe_stop(route, cells);
+    known.precaution |= cells;
+  }
+  if (known.unconfirmed.empty()) leg.confirm_at = leg.precaution_at = leg.precaution_until = std::nullopt;
+}
+
+std::optional<SteadyTime> Delivery::next_deadline(Now now) const {
+  std::optional<SteadyTime> next;
+  const auto consider = [&](std::optional<SteadyTime> time) {
+    if (time && (!next || *time < *next)) next = time;
+  };
+  const auto consider_wall = [&](std::optional<WallTime> time) {
+    if (time) consider(now.steady + std::min<Millis>(*time - now.wall, std::chrono::hours{1}));
+  };
+  consider(rewrite_at_);
+  if (is_live()) consider_wall(broadcast_.timing.expires);
+  if (is_live() && !progress_.started) consider_wall(broadcast_.timing.effective);
+  for (std::size_t index = 0; index < legs_.size(); ++index) {
+    const Leg& leg = legs_[index];
+    consider(leg.confirm_at);
+    consider(leg.precaution_at);
+    if (!leg.windows.empty()) consider(leg.windows.front().closes);
+    if (!progress_.legs[index].stop_refused.empty()) consider_wall(progress_.runs_out);
+    for (const Member& member : leg.members) {
+      for (std::size_t procedure = 0; procedure < 2; ++procedure) {
+        if (member.exchanges[procedure].is_open()) consider(member.exchanges[procedure].deadline());
+        if (member.retry_at[procedure] > now.steady) consider(member.retry_at[procedure]);
+      }
+    }
+  }
+  return next;
+}
+
+void Delivery::recover(Now now) {
+  const bool may_have_started =
+      progress_.started || broadcast_.timing.effective.value_or(now.wall) <= now.wall;
+  const CellSet sent = is_live() && may_have_started ? extent() : CellSet{};
+  for (std::size_t pool = 0; pool < network_->pools.size(); ++pool) {
+    const CellSet cells = sent & network_->pools[pool].cells;
+    if (cells.empty() && !find_leg(pool)) continue;
+    const Route route = route_for(pool);
+    LegProgress& known = route.known;
+
+    // The reloads that pseudo cells stood for are gone; a write without lists covers them.
+    const CellSet lost_reloads = known.to_write - real(known.to_write) - CellSet{kEverywhere};
+    known.to_write -= lost_reloads;
+    if (!lost_reloads.empty()) known.to_write |= known.assigned & CellSet{kEverywhere};
+
+    const CellSet unrecorded = cells - (known.assigned - known.to_write);
+    if (!cells.empty()) note_written(known, unrecorded, now.wall);
+    known.silent |= unrecorded - known.accepted;
+    for (MemberProgress& record : known.members) {
+      record.unanswered[index_of(Procedure::write)] |= unrecorded;
+      record.unanswered[index_of(Procedure::stop)] |= known.to_stop;
+      known.held |= record.unanswered[index_of(Procedure::write)];
+    }
+    route.leg.to_refresh = known.assigned;
+    if (!known.unconfirmed.empty()) route.leg.confirm_at = now.steady + network_->settings.indication;
+  }
+  asked_ = {progress_.awaited, {}};
+}
+
+void Delivery::insist() {
+  for (LegProgress& known : progress_.legs) known.stop_refused.clear();
+}
+
+void Delivery::rewrite(const CellSet& cells) {
+  const CellSet hit = cells.contains(kEverywhere) ? extent() : cells;
+  progress_.awaited |= progress_.on_air & hit;
+  progress_.on_air -= hit;
+  for (const Route route : routes()) {
+    route.known.accepted -= hit;
+    owe_write(route, (hit & route.known.assigned) - route.known.rejected - route.known.unknown_area);
+  }
+}
+
+void Delivery::refresh(std::size_t pool) {
+  if (const auto index = find_leg(pool))
+    legs_[*index].to_refresh = progress_.legs[*index].assigned - progress_.legs[*index].to_write;
+}
+
+}  // namespace cbc::core

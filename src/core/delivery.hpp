@@ -1,0 +1,219 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+
+#include "cbc/base/alarm.hpp"
+#include "cbc/core/core.hpp"
+#include "exchange.hpp"
+#include "network.hpp"
+
+namespace cbc::core {
+
+inline CellSet real(const CellSet& cells) { return cells.below(kFirstPseudoCell); }
+
+/// Why an alarm stands. Cheap to compare, so that objects are only spelled out when it changes.
+struct Finding {
+  AlarmKind kind{};
+  std::string peer;
+  CellSet cells;
+  std::vector<NodeId> nodes;
+  std::string detail;
+  bool operator==(const Finding&) const = default;
+};
+
+/// A PWS Restart Indication, resolved against the cell table.
+struct Restarted {
+  Restart restart;
+  std::size_t pool = 0;
+  CellSet cells;
+};
+
+/// How a broadcast stands as a whole, pools and nodes outside the cell table included.
+struct Standing {
+  bool pending = false;
+  bool good = false;
+  bool uncertain = false;
+  bool failed = false;
+  bool stopping = false;
+};
+
+/// Brings one broadcast on air and off again. Start, update, cancel, expiry, fail-over, reload and recovery
+/// all come down to cells entering a pool's `to_write` or `to_stop`; `dispatch` sends what is in them.
+///
+/// Its parts: delivery.cpp (what is owed), dispatch.cpp (sending it), answers.cpp (what peers say),
+/// radio.cpp (what base stations say) and verdict.cpp (what that adds up to).
+class Delivery {
+ public:
+  Delivery(Network& network, Broadcast broadcast);
+  /// After a restart of the daemon, or for an alert that has ended.
+  Delivery(Network& network, Broadcast broadcast, Progress progress);
+
+  const Broadcast& broadcast() const { return broadcast_; }
+  const Progress& progress() const { return progress_; }
+  void revise(Broadcast broadcast) { broadcast_ = std::move(broadcast); }
+  /// Not ended and not expired. It may be waiting for its start.
+  bool is_live() const { return !broadcast_.ended && !progress_.expired; }
+  /// Where it should be on air now, but for ETWS.
+  CellSet wanted() const;
+  /// Nothing is wanted, owed or awaited.
+  bool is_done() const;
+  bool may_be_answered() const;
+  void mark_released() { progress_.released = true; }
+
+  // The steps of one reconciliation, in their order.
+  void follow_clock(WallTime now);
+  /// Says whether that changed anything.
+  bool displace(const CellSet& cells);
+  void assign(Now now);
+  void run_timers(Now now);
+  /// With `routine` false, reloads and rewrites are left for later. Says whether any wait for a busy peer.
+  bool dispatch(Procedure procedure, bool routine, Now now, Actions& actions);
+  std::optional<SteadyTime> next_deadline(Now now) const;
+
+  /// Takes what may have been sent before a crash as sent.
+  void recover(Now now);
+  /// Tries refused stops again.
+  void insist();
+  /// Something may have wiped these cells: they count as not written.
+  void rewrite(const CellSet& cells);
+  /// Writes all of the pool again in a while, since reports from it may have been missed.
+  void refresh(std::size_t pool);
+  /// Counts a Stop-All to this peer as the stop that the pool is owed, and says whether it is owed one.
+  bool join_stop_all(std::size_t peer, Now now);
+  /// The cells where ETWS writes may have replaced other broadcasts since this was last asked.
+  CellSet take_wiped() { return std::exchange(wiped_, {}); }
+
+  void on_response(std::size_t peer, const Response& response, Now now, Actions& actions);
+  void on_link_down(std::size_t peer);
+  /// Returns the cells that were held to be down and have proved to work.
+  CellSet on_scheduled(std::size_t peer, const Indication& indication, Now now);
+  void on_cancelled(const Indication& indication);
+  void on_failure(std::size_t peer, const Failure& failure, const CellSet& cells);
+  void on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells);
+
+  CellStates cell_states() const;
+  Standing standing(const CellStates& cells) const;
+  BroadcastStatus status(CellStates cells) const;
+  void add_findings(const CellStates& cells, std::vector<Finding>& findings) const;
+
+ private:
+  // What follows is lost with the process. `legs_` and `members` run parallel to those of `progress_`.
+  struct Member {
+    std::size_t peer = 0;
+    /// By Procedure.
+    std::array<Exchange, 2> exchanges;
+    std::array<SteadyTime, 2> retry_at;
+    /// Cells of the requests that timed out, by Procedure.
+    std::array<CellSet, 2> timed_out;
+    /// Timeouts and refusals since its last success.
+    unsigned failures = 0;
+    /// Its share of the peer's `outstanding`.
+    std::size_t counted = 0;
+  };
+  struct Reload {
+    /// With a pseudo cell for the strangers, if there are any.
+    CellSet cells;
+    std::vector<CellId> strangers;
+    std::vector<TrackingArea> areas;
+  };
+  /// The time that the radio has to report on one accepted write.
+  struct Window {
+    CellSet cells;
+    std::string peer;
+    SteadyTime opened;
+    SteadyTime closes;
+  };
+  struct Leg {
+    std::size_t pool = 0;
+    std::vector<Member> members;
+    /// By Procedure: answers could not be told apart, so requests go singly.
+    std::array<bool, 2> one_at_a_time{};
+    /// Of `to_write`: reloads and rewrites.
+    CellSet routine;
+    CellSet reloading;
+    std::map<NodeId, Reload> reloads;
+    /// To be written again at the next rewrite, though nothing is known to be wrong.
+    CellSet to_refresh;
+    std::deque<Window> windows;
+    std::optional<SteadyTime> last_heard;
+    std::optional<SteadyTime> confirm_at;
+    std::optional<SteadyTime> precaution_at;
+    std::optional<SteadyTime> precaution_until;
+  };
+  struct Route {
+    LegProgress& known;
+    Leg& leg;
+  };
+  struct Seat {
+    LegProgress& known;
+    Leg& leg;
+    MemberProgress& record;
+    Member& member;
+  };
+
+  // delivery.cpp
+  std::optional<std::size_t> find_leg(std::size_t pool) const;
+  Route route(std::size_t index) { return {progress_.legs[index], legs_[index]}; }
+  Route route_for(std::size_t pool);
+  std::vector<Route> routes();
+  static Seat seat(Route route, std::size_t index);
+  std::optional<Seat> seat_of(std::size_t peer);
+  CellSet extent() const;
+  CellSet owed_stops() const;
+  CellSet chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const;
+  static void owe_write(Route route, const CellSet& cells);
+  static void owe_stop(Route route, CellSet cells);
+  void forget_reports(const CellSet& cells);
+  void follow_moves();
+  CellSet to_rewrite() const;
+  void run_stop_timers(Route route, Now now);
+
+  // dispatch.cpp
+  std::optional<std::size_t> choose_member(const Leg& leg) const;
+  CellSet owed_at(Seat seat, Procedure procedure, bool chosen) const;
+  void send_all(Seat seat, Procedure procedure, const CellSet& owed, std::size_t budget, Now now,
+                Actions& actions);
+  void send(Seat seat, Request request, const CellSet& cells, Now now, Actions& actions);
+  void note_sent(Seat seat, const Request& request, const CellSet& cells, Now now);
+  void note_written(LegProgress& known, const CellSet& cells, WallTime now);
+  void recount(Member& member);
+
+  // answers.cpp
+  void on_timeout(Seat seat, Procedure procedure, SteadyTime now);
+  void leave_unanswered(Seat seat, Procedure procedure);
+  void back_off(Member& member, Procedure procedure, SteadyTime now) const;
+  void settle_write(Seat seat, const Exchange::Outcome& outcome, SteadyTime now);
+  void settle_stop(Seat seat, const Exchange::Outcome& outcome, Now now);
+  void complete_stop(Seat seat, const CellSet& cells, SteadyTime now);
+  void undo(Seat seat, Procedure procedure, const Exchange::Outcome& outcome);
+  CellSet in_unknown_areas(const Exchange::Outcome& outcome) const;
+
+  // radio.cpp
+  void close_window(Route route, const Window& window);
+  void note_empty_nodes(const std::string& peer, const std::vector<NodeId>& nodes);
+  void confirm_stop(const CellSet& cells);
+  void plan_reload(Route route, const Restarted& restarted, const CellSet& cells);
+  void note_stranger(NodeId node, Stranger::State state, const std::string& peer);
+  void forget_strangers(NodeId node);
+  bool has_stranger(Stranger::State state) const;
+
+  // verdict.cpp
+  CellSet stopping() const;
+  std::vector<NodeId> failed_nodes(const CellStates& cells) const;
+  void add_pool_findings(std::size_t index, const CellStates& cells, std::vector<Finding>& findings) const;
+
+  Network* network_;
+  Broadcast broadcast_;
+  Progress progress_;
+  std::vector<Leg> legs_;
+  CellSet displaced_;
+  CellSet wiped_;
+  /// The cells of the latest writes and stops: all that a report of an empty node can be about.
+  std::array<CellSet, 2> asked_;
+  std::optional<SteadyTime> rewrite_at_;
+  CellIndex next_pseudo_cell_ = kFirstPseudoCell;
+};
+
+}  // namespace cbc::core

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <set>
+
+#include "admission.hpp"
+#include "journal.hpp"
+
+namespace cbc::core {
+
+/// What `Core` is made of: commands.cpp takes clients' commands, reports.cpp takes what peers report, and
+/// reconcile.cpp works out what follows.
+class Core::Engine {
+ public:
+  Engine(Settings settings, History& stored_past, std::shared_ptr<const cells::Table> table,
+         Snapshot snapshot, Now now);
+
+  void submit(std::uint64_t ticket, Actor actor, Command command);
+  void stored(std::uint64_t write, const Result<>& outcome, Now now);
+  Result<std::optional<AlertStatus>> preview(const Actor& actor, const Post& post, Now now);
+  void report(std::size_t peer, Report report, Now now);
+  Actions advance(Now now);
+
+  Network network;
+  History& history;
+  Serials serials;
+  Roster roster;
+  Journal journal;
+
+ private:
+  struct Submission {
+    std::uint64_t ticket = 0;
+    Actor actor;
+    Command command;
+  };
+  struct PendingChange {
+    Submission submission;
+    Change change;
+  };
+  /// A Stop-All request that is out, and the broadcasts whose stop it stands for.
+  struct Sweep {
+    std::size_t peer = 0;
+    MessageKey key;
+    std::vector<MessageKey> broadcasts;
+    bool answered = false;
+  };
+  struct RecentRestart {
+    std::vector<CellId> cells;
+    std::set<std::size_t> relayed_by;
+    SteadyTime until;
+  };
+
+  // commands.cpp
+  void take_submissions(Now now);
+  bool admit(Submission& submission, Now now);
+  void apply(const Change& change);
+  void reply(const Submission& submission, Result<Receipt> receipt, WallTime now);
+
+  // reports.cpp
+  void take(std::size_t peer, const LinkUp& up, Now now);
+  void take(std::size_t peer, const LinkDown& down, Now now);
+  void take(std::size_t peer, const Response& response, Now now);
+  void take(std::size_t peer, const Indication& indication, Now now);
+  void take(std::size_t peer, Restart& restart, Now now);
+  void take(std::size_t peer, const Failure& failure, Now now);
+  void take(std::size_t peer, const ProtocolError& error, Now now);
+  void take_sweep_response(Sweep& sweep, Response response, Now now);
+  Sweep* find_sweep(MessageKey key);
+  void spread_wiped(Delivery& source);
+  void flush_restarts();
+  void note_cells(std::string_view type, std::size_t peer, NodeId node, const std::vector<CellId>& cells,
+                  WallTime now);
+
+  // reconcile.cpp
+  void run_timers(Now now);
+  void displace_etws();
+  void send_sweeps(Now now);
+  void dispatch(const std::vector<Roster::Entry*>& due, Now now);
+  void wake_throttled();
+  void wrap_up(Roster::Entry& entry, Now now);
+  void raise(Alarm alarm, WallTime now);
+  void clear(const AlarmKey& key, WallTime now);
+  void log(bool warning, std::string text) { actions_.logs.push_back({warning, std::move(text)}); }
+
+  Actions actions_;
+  std::uint64_t stamp_ = 0;
+  std::deque<Submission> waiting_;
+  /// By write.
+  std::map<std::uint64_t, PendingChange> pending_;
+  /// The CAP identifiers that the pending changes bear or refer to.
+  std::multiset<std::string> pending_names_;
+
+  bool sweep_owed_ = false;
+  std::uint16_t sweep_serial_ = 0;
+  std::deque<Sweep> sweeps_;
+  std::vector<Restarted> restarts_;
+  std::map<NodeId, RecentRestart> recent_restarts_;
+  /// Alerts with reloads or rewrites that wait for a busy peer.
+  std::set<std::string> throttled_;
+
+  /// Alarms that belong to no alert.
+  std::map<AlarmKey, Alarm> alarms_;
+  std::map<std::size_t, SteadyTime> last_protocol_error_;
+  std::set<std::uint16_t> exhausted_;
+  std::optional<SteadyTime> connect_deadline_;
+  Now last_housekeeping_;
+};
+
+}  // namespace cbc::core

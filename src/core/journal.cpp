@@ -1,0 +1,79 @@
+#include "journal.hpp"
+
+namespace cbc::core {
+namespace {
+
+constexpr Millis kRetryDelay{250};
+/// While the store fails, the newest events past this are dropped; they are still logged.
+constexpr std::size_t kMaxHeldEvents = 100000;
+
+template <class Item>
+void prepend(std::vector<Item>& items, std::vector<Item> earlier) {
+  earlier.insert(earlier.end(), std::make_move_iterator(items.begin()), std::make_move_iterator(items.end()));
+  items = std::move(earlier);
+}
+
+}  // namespace
+
+void Journal::note(const std::string& alert) {
+  noted_.alerts.insert(alert);
+  ++noted_mark_;
+}
+
+void Journal::note(SerialUse use) {
+  noted_.serials.push_back(use);
+  ++noted_mark_;
+}
+
+void Journal::note(Event event) {
+  if (noted_.events.size() + under_way_.events.size() < kMaxHeldEvents)
+    noted_.events.push_back(std::move(event));
+  ++noted_mark_;
+}
+
+void Journal::note_network() {
+  noted_.network = true;
+  ++noted_mark_;
+}
+
+bool Journal::holds(const std::string& alert) const {
+  return noted_.alerts.contains(alert) || under_way_.alerts.contains(alert);
+}
+
+Write Journal::open_write() {
+  Write write{.id = next_write_++, .serials = under_way_.serials};
+  write.serials.insert(write.serials.end(), noted_.serials.begin(), noted_.serials.end());
+  return write;
+}
+
+std::optional<Write> Journal::take_write(Roster& roster, const Network& network, SteadyTime now) {
+  if (write_ || retry_at_ > now || (!retry_at_ && noted_mark_ == tried_mark_)) return std::nullopt;
+  retry_at_.reset();
+  Write write = open_write();
+  under_way_ = std::exchange(noted_, {});
+  for (const std::string& id : under_way_.alerts) {
+    // A frozen alert's next version is already on its way, and must not be overwritten with this one.
+    const Roster::Entry* entry = roster.find(id);
+    if (entry != nullptr && !entry->frozen) write.alerts.push_back(entry->tracked.record());
+  }
+  write.events = under_way_.events;
+  if (under_way_.network) write.network = network.learned;
+  write_ = write.id;
+  taken_mark_ = noted_mark_;
+  return write;
+}
+
+void Journal::settle(std::uint64_t write, bool stored, SteadyTime now) {
+  if (write_ != write) return;
+  write_.reset();
+  tried_mark_ = taken_mark_;
+  Batch batch = std::exchange(under_way_, {});
+  if (stored) return;
+  noted_.alerts.merge(batch.alerts);
+  prepend(noted_.serials, std::move(batch.serials));
+  prepend(noted_.events, std::move(batch.events));
+  noted_.network = noted_.network || batch.network;
+  retry_at_ = now + kRetryDelay;
+}
+
+}  // namespace cbc::core

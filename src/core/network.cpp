@@ -1,0 +1,50 @@
+#include "network.hpp"
+
+#include <algorithm>
+
+namespace cbc::core {
+
+bool Pool::serves(TrackingArea area) const {
+  return std::ranges::any_of(areas, [&](const auto& range) { return range.contains(area); });
+}
+
+Network::Network(Settings configured, std::shared_ptr<const cells::Table> table, NetworkRecord record)
+    : settings(std::move(configured)), learned(std::move(record)) {
+  for (const PeerSettings& peer : settings.peers) {
+    auto pool = std::ranges::find(pools, peer.pool, &Pool::name);
+    if (pool == pools.end()) pool = pools.insert(pool, Pool{.name = peer.pool});
+    pool->members.push_back(peers.size());
+    for (const auto& range : peer.areas) {
+      if (std::ranges::find(pool->areas, range) == pool->areas.end()) pool->areas.push_back(range);
+    }
+    peers.push_back({peer.name, static_cast<std::size_t>(pool - pools.begin()), peer.max_cells_per_request});
+  }
+  use_table(std::move(table));
+}
+
+void Network::use_table(std::shared_ptr<const cells::Table> table) {
+  table_ = std::move(table);
+  routed_.clear();
+  for (Pool& pool : pools) {
+    pool.cells = table_->cells_in(pool.areas) | CellSet{kEverywhere};
+    routed_ |= pool.cells;
+  }
+}
+
+bool Network::is_reachable(std::size_t pool) const {
+  return std::ranges::any_of(pools[pool].members,
+                             [&](std::size_t peer) { return peers[peer].state != Peer::State::down; });
+}
+
+std::optional<std::size_t> Network::first_up(std::size_t pool) const {
+  for (const std::size_t peer : pools[pool].members) {
+    if (peers[peer].state == Peer::State::up) return peer;
+  }
+  return std::nullopt;
+}
+
+bool Network::reports(const std::string& peer, Procedure procedure) const {
+  return settings.indications && learned.reporting[index_of(procedure)].contains(peer);
+}
+
+}  // namespace cbc::core

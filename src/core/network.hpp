@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "cbc/core/records.hpp"
+#include "cbc/core/settings.hpp"
+#include "cbc/core/signals.hpp"
+
+namespace cbc::core {
+
+constexpr std::size_t index_of(Procedure procedure) { return static_cast<std::size_t>(procedure); }
+
+struct Peer {
+  enum class State : std::uint8_t { connecting, up, down };
+
+  std::string name;
+  std::size_t pool = 0;
+  std::size_t max_cells = 0;
+  State state = State::connecting;
+  /// Requests that it has yet to answer, and still has time to.
+  std::size_t outstanding = 0;
+};
+
+struct Pool {
+  std::string name;
+  /// In the order in which they are tried.
+  std::vector<std::size_t> members;
+  std::vector<TrackingAreaRange> areas;
+  /// The table's cells in those areas, and `kEverywhere`.
+  CellSet cells;
+
+  bool serves(TrackingArea area) const;
+};
+
+/// The peers, their pools and the cells: what every broadcast shares.
+class Network {
+ public:
+  Network(Settings configured, std::shared_ptr<const cells::Table> table, NetworkRecord record);
+
+  void use_table(std::shared_ptr<const cells::Table> table);
+  const cells::Table& table() const { return *table_; }
+  /// The cells that some pool serves.
+  const CellSet& routed() const { return routed_; }
+  /// Whether any member of the pool is up, or has yet to fail its first attempt.
+  bool is_reachable(std::size_t pool) const;
+  std::optional<std::size_t> first_up(std::size_t pool) const;
+  /// Whether the peer is asked for indications of that procedure, and has been seen to send them.
+  bool reports(const std::string& peer, Procedure procedure) const;
+
+  const Settings settings;
+  std::vector<Peer> peers;
+  std::vector<Pool> pools;
+  NetworkRecord learned;
+
+ private:
+  std::shared_ptr<const cells::Table> table_;
+  CellSet routed_;
+};
+
+}  // namespace cbc::core

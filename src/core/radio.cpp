@@ -1,0 +1,212 @@
+#include <algorithm>
+
+#include "delivery.hpp"
+#include "requests.hpp"
+
+namespace cbc::core {
+namespace {
+
+/// The nodes of those cells that the table does not hold.
+std::vector<NodeId> unknown_nodes(const std::vector<CellId>& ids, const cells::Table& table) {
+  std::vector<NodeId> nodes;
+  for (const CellId id : ids) {
+    const NodeId node(id, default_node_bits(id.radio()));
+    if ((nodes.empty() || nodes.back() != node) && !table.find(id)) nodes.push_back(node);
+  }
+  return nodes;
+}
+
+}  // namespace
+
+CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, Now now) {
+  const cells::Table& table = network_->table();
+  const std::string& name = network_->peers[peer].name;
+  const CellSet reported = table.find_all(indication.cells);
+  const CellSet all = wanted();
+  const CellSet owed = owed_stops();
+
+  // A failure outweighs the report on a write that came before it.
+  const CellSet listed = reported - (network_->learned.down - progress_.awaited);
+  const CellSet running = (listed & all) - displaced_ - owed;
+  progress_.on_air |= running;
+  progress_.awaited -= running;
+  forget_reports(running);
+  note_empty_nodes(name, indication.empty_nodes);
+  if (all.contains(kEverywhere) && !owed.contains(kEverywhere) && reported.size() < indication.cells.size()) {
+    for (const NodeId node : unknown_nodes(indication.cells, table))
+      note_stranger(node, Stranger::State::on_air, name);
+  }
+
+  // The rest were on air when it was no longer wanted. Unless a stop is on its way, another is owed.
+  const CellSet stray =
+      (listed & (broadcast_.cells | broadcast_.withdrawn | progress_.adopted)) - (all - owed);
+  progress_.stop_awaited |= stray;
+  progress_.was_on_air |= stray;
+  const std::size_t pool = network_->peers[peer].pool;
+  if (!find_leg(pool) && stray.empty()) return running & network_->learned.down;
+  const Route route = route_for(pool);
+  route.leg.last_heard = now.steady;
+  const CellSet confirming =
+      network_->reports(route.known.confirmer, Procedure::stop) ? route.known.unconfirmed : CellSet{};
+  const CellSet unstopped = stray - owed - confirming;
+  route.known.written |= unstopped;
+  route.known.held |= stray & route.known.written;
+  return running & network_->learned.down;
+}
+
+/// An MME asks every node of a tracking area, so nodes without a targeted cell answer empty as well.
+void Delivery::note_empty_nodes(const std::string& peer, const std::vector<NodeId>& nodes) {
+  if (nodes.empty()) return;
+  const cells::Table& table = network_->table();
+  const CellSet target = wanted() - displaced_ - owed_stops();
+  // A cell that has been listed since its last write broadcasts, in whatever order the reports came.
+  const CellSet open = (target & asked_[index_of(Procedure::write)]) - (progress_.on_air - progress_.awaited);
+  const CellSet failed = table.cells_of(nodes) & open;
+  progress_.empty_area |= failed;
+  for (CellSet* set : {&progress_.on_air, &progress_.awaited, &progress_.not_scheduled, &progress_.left_out})
+    *set -= failed;
+
+  for (const NodeId node : nodes) {
+    const CellSet cells = table.cells_of({&node, 1});
+    if (cells.intersects(failed)) progress_.empty_nodes[node] = peer;
+    if (!cells.empty() || !target.contains(kEverywhere)) continue;
+    const auto known = progress_.strangers.find(node.first_cell());
+    if (known == progress_.strangers.end()) note_stranger(node, Stranger::State::empty, peer);
+  }
+}
+
+void Delivery::close_window(Route route, const Window& window) {
+  CellSet missing = window.cells & progress_.awaited & route.known.accepted;
+  // A later write has its own time.
+  for (const Window& other : route.leg.windows) {
+    if (&other != &window) missing -= other.cells;
+  }
+  if (missing.empty()) return;
+  if (route.leg.last_heard < window.opened) {
+    // MMEs need not send indications. From one that does, silence is reason enough to write again.
+    if (network_->reports(window.peer, Procedure::write))
+      route.leg.to_refresh |= missing - network_->learned.down;
+    return;
+  }
+
+  const cells::Table& table = network_->table();
+  const CellSet listed = (window.cells & progress_.on_air) - progress_.awaited;
+  std::vector<CellIndex> passed_over;
+  std::optional<NodeId> node;
+  bool node_reported = false;
+  for (const CellIndex cell : missing.to_vector()) {
+    if (node != table.node_of(cell)) {
+      node = table.node_of(cell);
+      node_reported = table.cells_of({&*node, 1}).intersects(listed);
+    }
+    if (node_reported) passed_over.push_back(cell);
+  }
+  const CellSet not_scheduled(passed_over);
+  progress_.on_air -= missing;
+  progress_.awaited -= not_scheduled;
+  forget_reports(not_scheduled);
+  progress_.not_scheduled |= not_scheduled;
+  progress_.left_out |= missing - progress_.not_scheduled - progress_.empty_area;
+}
+
+void Delivery::on_cancelled(const Indication& indication) {
+  const cells::Table& table = network_->table();
+  const CellSet cancelled = table.find_all(indication.cells);
+  // Stopped where we did not ask for it: a stop that came late, or somebody else's.
+  rewrite((cancelled & wanted()) - progress_.stop_awaited - owed_stops());
+  confirm_stop(cancelled | (table.cells_of(indication.empty_nodes) & asked_[index_of(Procedure::stop)]));
+
+  if (!progress_.stop_awaited.contains(kEverywhere)) return;
+  auto nodes = unknown_nodes(indication.cells, table);
+  nodes.insert(nodes.end(), indication.empty_nodes.begin(), indication.empty_nodes.end());
+  for (const NodeId node : nodes) forget_strangers(node);
+  if (!has_stranger(Stranger::State::stopping)) confirm_stop({kEverywhere});
+}
+
+void Delivery::confirm_stop(const CellSet& cells) {
+  for (CellSet* set : {&progress_.stop_awaited, &progress_.was_on_air, &progress_.stop_overdue})
+    *set -= cells;
+  for (LegProgress& known : progress_.legs) known.unconfirmed -= cells;
+}
+
+void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSet& cells) {
+  progress_.on_air -= cells;
+  progress_.awaited -= cells;
+  forget_reports(cells);
+  if (wanted().contains(kEverywhere) && cells.size() < failure.cells.size()) {
+    note_stranger(failure.node, Stranger::State::failed, network_->peers[peer].name);
+  }
+}
+
+void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells) {
+  confirm_stop(cells);
+  progress_.on_air -= cells;
+  forget_reports(cells);
+  const CellSet target = wanted() - displaced_;
+  const bool whole = target.contains(kEverywhere);
+  if (!progress_.strangers.empty()) {
+    for (const Restarted& restarted : restarts) forget_strangers(restarted.restart.node);
+    if (!has_stranger(Stranger::State::stopping)) confirm_stop({kEverywhere});
+  }
+  if (!whole && !target.intersects(cells)) return;
+
+  std::vector<std::vector<CellIndex>> reloading(legs_.size());
+  for (const Restarted& restarted : restarts) {
+    // Once: through the pool that relayed it, or else through those that serve the cells.
+    CellSet rest = restarted.cells & target;
+    const auto relay = find_leg(restarted.pool);
+    const CellSet relayed = relay ? rest & progress_.legs[*relay].assigned : CellSet{};
+    for (std::size_t index = 0; index < legs_.size(); ++index) {
+      CellSet mine = relay == index ? relayed : (rest - relayed) & progress_.legs[index].assigned;
+      if (relay == index && whole && restarted.cells.size() < restarted.restart.cells.size())
+        mine.add(next_pseudo_cell_++);
+      if (mine.empty()) continue;
+      plan_reload(route(index), restarted, mine);
+      const auto indices = mine.to_vector();
+      reloading[index].insert(reloading[index].end(), indices.begin(), indices.end());
+    }
+  }
+  for (std::size_t index = 0; index < legs_.size(); ++index) {
+    const Route at = route(index);
+    const CellSet reloads(reloading[index]);
+    for (CellSet* set : {&at.known.accepted, &at.known.unknown_area, &at.known.rejected}) *set -= reloads;
+    at.known.accepted -= cells;
+    at.leg.routine |= reloads - at.known.to_write;
+    at.leg.reloading |= reloads;
+    for (Member& member : at.leg.members) member.exchanges[index_of(Procedure::write)].outdate(cells);
+    owe_write(at, reloads);
+  }
+}
+
+void Delivery::plan_reload(Route route, const Restarted& restarted, const CellSet& cells) {
+  Reload& reload = route.leg.reloads[restarted.restart.node];
+  reload.cells |= cells;
+  if (real(cells) == cells) return;
+  for (const CellId id : restarted.restart.cells) {
+    if (!network_->table().find(id) && std::ranges::find(reload.strangers, id) == reload.strangers.end())
+      reload.strangers.push_back(id);
+  }
+  reload.areas.insert(reload.areas.end(), restarted.restart.areas.begin(), restarted.restart.areas.end());
+  normalise(reload.areas);
+}
+
+void Delivery::note_stranger(NodeId node, Stranger::State state, const std::string& peer) {
+  forget_strangers(node);
+  progress_.strangers[node.first_cell()] = {node, state, peer};
+}
+
+/// Nodes of different lengths may name the same cells, so all that overlap go.
+void Delivery::forget_strangers(NodeId node) {
+  auto& strangers = progress_.strangers;
+  auto first = strangers.lower_bound(node.first_cell());
+  if (first != strangers.begin() && std::prev(first)->second.node.last_cell().key >= node.first_cell().key)
+    --first;
+  strangers.erase(first, strangers.upper_bound(node.last_cell()));
+}
+
+bool Delivery::has_stranger(Stranger::State state) const {
+  return std::ranges::any_of(progress_.strangers,
+                             [&](const auto& entry) { return entry.second.state == state; });
+}
+
+}  // namespace cbc::core

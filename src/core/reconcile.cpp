@@ -1,0 +1,229 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine.hpp"
+#include "findings.hpp"
+
+namespace cbc::core {
+namespace {
+
+constexpr Seconds kHousekeepingPeriod{1};
+/// A protocol error has no cause that could be seen to end, so its alarm ends after this long without
+/// another.
+constexpr Seconds kProtocolErrorQuiet{60};
+/// How long a finished alert stays in memory for an answer that is still missing, and may have to be undone.
+constexpr std::chrono::hours kLateAnswerLimit{1};
+constexpr std::size_t kRememberedSweeps = 256;
+
+/// Lower goes first.
+int urgency(Level level) {
+  if (is_etws(level)) return level == Level::etws_test ? 4 : 0;
+  if (level <= Level::amber) return 1 + static_cast<int>(level);
+  return level == Level::public_safety ? 5 : 6;
+}
+
+}  // namespace
+
+Core::Engine::Engine(Settings settings, History& stored_past, std::shared_ptr<const cells::Table> table,
+                     Snapshot snapshot, Now now)
+    : network(std::move(settings), std::move(table), std::move(snapshot.network)),
+      history(stored_past),
+      serials(network.settings.scope),
+      roster(network, serials, history),
+      stamp_(stamp_of(snapshot.last_alert_id)),
+      connect_deadline_(now.steady + network.settings.response),
+      last_housekeeping_(now) {
+  std::ranges::sort(snapshot.serials, {}, &SerialUse::last);
+  for (const SerialUse& use : snapshot.serials) serials.release(use.key, use.last);
+  for (AlertRecord& record : snapshot.alerts) {
+    for (Delivery& delivery : roster.add(std::move(record)).tracked.deliveries()) delivery.recover(now);
+  }
+}
+
+Actions Core::Engine::advance(Now now) {
+  flush_restarts();
+  take_submissions(now);
+  run_timers(now);
+
+  auto due = roster.take_due(now.steady);
+  bool any_etws = false;
+  for (Roster::Entry* entry : due) {
+    for (Delivery& delivery : entry->tracked.deliveries()) {
+      delivery.follow_clock(now.wall);
+      any_etws = any_etws || is_etws(delivery.broadcast().level);
+    }
+  }
+  if (any_etws) {
+    for (const Roster::Entry* entry : due) roster.touch(*entry);
+    displace_etws();
+    due = roster.take_due(now.steady);
+  }
+  for (Roster::Entry* entry : due) {
+    for (Delivery& delivery : entry->tracked.deliveries()) {
+      delivery.assign(now);
+      delivery.run_timers(now);
+    }
+  }
+  if (std::exchange(sweep_owed_, false)) send_sweeps(now);
+  dispatch(due, now);
+  for (Roster::Entry* entry : due) wrap_up(*entry, now);
+
+  if (auto write = journal.take_write(roster, network, now.steady))
+    actions_.writes.push_back(std::move(*write));
+  actions_.wake_at = last_housekeeping_.steady + kHousekeepingPeriod;
+  for (const auto& time : {roster.next_wake(), journal.retry_at(), connect_deadline_}) {
+    if (time) actions_.wake_at = std::min(actions_.wake_at, *time);
+  }
+  return std::exchange(actions_, {});
+}
+
+void Core::Engine::run_timers(Now now) {
+  if (connect_deadline_ && *connect_deadline_ <= now.steady) {
+    connect_deadline_.reset();
+    for (std::size_t peer = 0; peer < network.peers.size(); ++peer) {
+      if (network.peers[peer].state == Peer::State::connecting)
+        take(peer, LinkDown{"no association since the start"}, now);
+    }
+  }
+  if (!exhausted_.empty()) {
+    std::erase_if(exhausted_,
+                  [&](std::uint16_t message_id) { return serials.has_free(message_id, now.wall); });
+    Alarm alarm{{AlarmKind::serials_exhausted}, {}, "these message identifiers have no serial number left"};
+    for (const std::uint16_t message_id : exhausted_) alarm.objects.push_back(std::to_string(message_id));
+    if (exhausted_.empty()) {
+      clear(alarm.key, now.wall);
+    } else {
+      raise(std::move(alarm), now.wall);
+    }
+  }
+  if (now.steady < last_housekeeping_.steady + kHousekeepingPeriod) return;
+
+  // Starts and expiries were turned into steady times, which a jump of the wall clock makes wrong.
+  const Millis jump = (now.wall - last_housekeeping_.wall) - (now.steady - last_housekeeping_.steady);
+  if (std::chrono::abs(jump) > Millis{100}) roster.touch_unfinished();
+  last_housekeeping_ = now;
+  wake_throttled();
+  std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.until <= now.steady; });
+  std::erase_if(last_protocol_error_, [&](const auto& entry) {
+    if (entry.second + kProtocolErrorQuiet > now.steady) return false;
+    clear({AlarmKind::protocol_error, "", network.peers[entry.first].name}, now.wall);
+    return true;
+  });
+}
+
+/// A cell broadcasts one ETWS warning: the newest, though never a test before a real one.
+void Core::Engine::displace_etws() {
+  std::vector<std::pair<Delivery*, Roster::Entry*>> warnings;
+  for (const auto& [id, entry] : roster.unfinished()) {
+    for (Delivery& delivery : entry->tracked.deliveries()) {
+      if (is_etws(delivery.broadcast().level)) warnings.emplace_back(&delivery, entry);
+    }
+  }
+  std::ranges::stable_sort(warnings, std::greater{}, [](const auto& warning) {
+    const Broadcast& broadcast = warning.first->broadcast();
+    return std::pair(broadcast.level != Level::etws_test, broadcast.rank);
+  });
+  CellSet covered;
+  for (const auto& [delivery, entry] : warnings) {
+    if (delivery->displace(covered)) roster.touch(*entry);
+    covered |= delivery->wanted();
+  }
+}
+
+/// One Stop-All to each pool that can be reached now. Later it would end newer alerts.
+void Core::Engine::send_sweeps(Now now) {
+  for (std::size_t pool = 0; pool < network.pools.size(); ++pool) {
+    const auto peer = network.first_up(pool);
+    if (!peer) continue;
+    // The identifier and serial of a Stop-All mean nothing, but come back in its answers.
+    Sweep sweep{.peer = *peer, .key = {0, ++sweep_serial_}};
+    for (const auto& [id, entry] : roster.unfinished()) {
+      for (Delivery& delivery : entry->tracked.deliveries()) {
+        if (delivery.join_stop_all(*peer, now)) sweep.broadcasts.push_back(delivery.broadcast().key);
+      }
+    }
+    actions_.sends.push_back({*peer,
+                              {.procedure = Procedure::stop,
+                               .key = sweep.key,
+                               .indications = network.settings.indications,
+                               .stop_all = true}});
+    sweeps_.push_back(std::move(sweep));
+    if (sweeps_.size() > kRememberedSweeps) sweeps_.pop_front();
+  }
+}
+
+/// Stops first, then writes by level, then reloads and rewrites.
+void Core::Engine::dispatch(const std::vector<Roster::Entry*>& due, Now now) {
+  std::vector<std::pair<Delivery*, Roster::Entry*>> deliveries;
+  for (Roster::Entry* entry : due) {
+    for (Delivery& delivery : entry->tracked.deliveries()) deliveries.emplace_back(&delivery, entry);
+  }
+  for (const auto& [delivery, entry] : deliveries) delivery->dispatch(Procedure::stop, false, now, actions_);
+  std::ranges::stable_sort(deliveries, {},
+                           [](const auto& each) { return urgency(each.first->broadcast().level); });
+  for (const auto& [delivery, entry] : deliveries) delivery->dispatch(Procedure::write, false, now, actions_);
+  for (const auto& [delivery, entry] : deliveries) {
+    if (delivery->dispatch(Procedure::write, true, now, actions_)) throttled_.insert(entry->id());
+  }
+}
+
+void Core::Engine::wake_throttled() {
+  for (const std::string& id : std::exchange(throttled_, {})) {
+    if (const Roster::Entry* entry = roster.find(id)) roster.touch(*entry);
+  }
+}
+
+void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
+  std::optional<SteadyTime> wake_at;
+  bool may_be_answered = false;
+  for (Delivery& delivery : entry.tracked.deliveries()) {
+    const MessageKey key = delivery.broadcast().key;
+    if (!delivery.is_live() && !delivery.progress().released) serials.end(key, now.wall);
+    if (delivery.is_done() && !delivery.progress().released) {
+      delivery.mark_released();
+      serials.release(key, now.wall);
+      journal.note(SerialUse{key, now.wall});
+    }
+    if (const auto deadline = delivery.next_deadline(now); deadline && (!wake_at || deadline < wake_at))
+      wake_at = deadline;
+    may_be_answered = may_be_answered || delivery.may_be_answered();
+  }
+  std::vector<Event> events;
+  entry.tracked.assess(now.wall, actions_, events);
+  actions_.changed.push_back(entry.id());
+
+  const bool finished = entry.tracked.is_finished();
+  if (!finished || !entry.finished_at || !events.empty()) journal.note(entry.id());
+  for (Event& event : events) journal.note(std::move(event));
+  if (!finished) {
+    entry.finished_at.reset();
+    roster.rest(entry, wake_at);
+    return;
+  }
+  if (!entry.finished_at) entry.finished_at = now.steady;
+  const Millis stay =
+      may_be_answered ? kLateAnswerLimit : network.settings.indication + network.settings.response;
+  if (now.steady >= *entry.finished_at + stay && !wake_at && !journal.holds(entry.id())) {
+    roster.remove(entry);
+    return;
+  }
+  const SteadyTime leave_at = std::max(*entry.finished_at + stay, now.steady + kHousekeepingPeriod);
+  roster.rest(entry, std::min(leave_at, wake_at.value_or(leave_at)));
+}
+
+void Core::Engine::raise(Alarm alarm, WallTime now) {
+  const auto [entry, is_new] = alarms_.try_emplace(alarm.key, alarm);
+  if (!is_new && entry->second == alarm) return;
+  if (is_new || has_new_objects(alarm, entry->second)) journal.note(alarm_raised_event(alarm, "", now));
+  entry->second = alarm;
+  actions_.alarms.emplace_back(std::move(alarm));
+}
+
+void Core::Engine::clear(const AlarmKey& key, WallTime now) {
+  if (alarms_.erase(key) == 0) return;
+  actions_.alarms.emplace_back(key);
+  journal.note(alarm_cleared_event(key, "", now));
+}
+
+}  // namespace cbc::core

@@ -1,0 +1,187 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine.hpp"
+
+namespace cbc::core {
+namespace {
+
+/// Two members of a pool may relay one restart (TS 29.168 4.3.3E). The standard names no time.
+constexpr Seconds kRestartRepeatWindow{5};
+
+}  // namespace
+
+void Core::Engine::report(std::size_t peer, Report report, Now now) {
+  if (!std::holds_alternative<Restart>(report)) flush_restarts();
+  std::visit([&](auto& alternative) { take(peer, alternative, now); }, report);
+}
+
+void Core::Engine::take(std::size_t peer, const LinkUp& /*up*/, Now now) {
+  Peer& link = network.peers[peer];
+  // While no member was connected, nobody could tell us of restarts.
+  const bool after_gap = !network.first_up(link.pool);
+  link.state = Peer::State::up;
+  roster.touch_each([&](Delivery& delivery) {
+    if (after_gap) delivery.refresh(link.pool);
+  });
+  log(false, fmt::format("peer {} is up", link.name));
+  journal.note(Event{.time = now.wall, .type = "peer_up", .peer = link.name});
+  clear({AlarmKind::peer_down, "", link.name}, now.wall);
+}
+
+void Core::Engine::take(std::size_t peer, const LinkDown& down, Now now) {
+  Peer& link = network.peers[peer];
+  if (std::exchange(link.state, Peer::State::down) == Peer::State::down) return;
+  const auto is_open_sweep = [&](const Sweep& sweep) { return sweep.peer == peer && !sweep.answered; };
+  const bool sweep_in_doubt = std::erase_if(sweeps_, is_open_sweep) > 0;
+  for (const auto& [id, resident] : roster.all()) {
+    Roster::Entry& entry = *roster.find(id);
+    for (Delivery& delivery : entry.tracked.deliveries()) {
+      if (!entry.finished_at || delivery.may_be_answered()) roster.touch(entry);
+      delivery.on_link_down(peer);
+      if (sweep_in_doubt) delivery.refresh(link.pool);
+    }
+  }
+  std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.relayed_by.contains(peer); });
+  raise({{AlarmKind::peer_down, "", link.name}, {link.name}, down.reason}, now.wall);
+}
+
+void Core::Engine::take(std::size_t peer, const Response& response, Now now) {
+  wake_throttled();
+  if (Delivery* delivery = roster.touch(response.key)) {
+    delivery->on_response(peer, response, now, actions_);
+    spread_wiped(*delivery);
+  } else if (Sweep* sweep = find_sweep(response.key);
+             sweep != nullptr && sweep->peer == peer && !sweep->answered) {
+    take_sweep_response(*sweep, response, now);
+  } else {
+    log(false, fmt::format("{}: response for {}/{}, which is no broadcast of ours; ignored",
+                           network.peers[peer].name, response.key.message_id, response.key.serial_number));
+  }
+}
+
+/// Whatever the refusal, the indicator is not sent again: ordinary stops follow.
+void Core::Engine::take_sweep_response(Sweep& sweep, Response response, Now now) {
+  sweep.answered = true;
+  const bool accepted = response.verdict == Verdict::accepted;
+  const std::string& name = network.peers[sweep.peer].name;
+  log(!accepted, fmt::format("{}: Stop-All answered with {} {}", name, response.cause, response.diagnostics));
+  if (!accepted) {
+    response.verdict = Verdict::try_again;
+    journal.note(Event{.time = now.wall,
+                       .type = "stop_all_refused",
+                       .peer = name,
+                       .subject = response.cause,
+                       .detail = response.diagnostics});
+  }
+  for (const MessageKey key : sweep.broadcasts) {
+    response.key = key;
+    if (Delivery* delivery = roster.touch(key)) delivery->on_response(sweep.peer, response, now, actions_);
+  }
+  // It may have been carried out after the writes of newer alerts.
+  if (accepted) roster.touch_each([](Delivery& delivery) { delivery.rewrite(delivery.wanted()); });
+}
+
+Core::Engine::Sweep* Core::Engine::find_sweep(MessageKey key) {
+  const auto found = std::ranges::find(sweeps_, key, &Sweep::key);
+  return found == sweeps_.end() ? nullptr : &*found;
+}
+
+/// An ETWS write carries no Concurrent Warning Message Indicator, and so replaces what its cells broadcast.
+void Core::Engine::spread_wiped(Delivery& source) {
+  const CellSet wiped = source.take_wiped();
+  if (wiped.empty()) return;
+  roster.touch_each([&](Delivery& delivery) {
+    if (&delivery != &source && delivery.is_live()) delivery.rewrite(wiped);
+  });
+}
+
+void Core::Engine::take(std::size_t peer, const Indication& indication, Now now) {
+  const std::string& name = network.peers[peer].name;
+  const Sweep* sweep = indication.procedure == Procedure::stop ? find_sweep(indication.key) : nullptr;
+  Delivery* delivery = roster.touch(indication.key);
+  if (delivery == nullptr && sweep == nullptr) {
+    log(false, fmt::format("{}: indication for {}/{} with {} cells and {} empty eNBs, which is no broadcast "
+                           "of ours; ignored",
+                           name, indication.key.message_id, indication.key.serial_number,
+                           indication.cells.size(), indication.empty_nodes.size()));
+    return;
+  }
+  if (network.learned.reporting[index_of(indication.procedure)].insert(name).second) journal.note_network();
+
+  if (sweep != nullptr) {
+    for (const MessageKey key : sweep->broadcasts) {
+      if (Delivery* swept = roster.touch(key)) swept->on_cancelled(indication);
+    }
+  } else if (indication.procedure == Procedure::stop) {
+    delivery->on_cancelled(indication);
+  } else if (const CellSet revived = delivery->on_scheduled(peer, indication, now); !revived.empty()) {
+    // Their Restart Indication never reached us, so the other broadcasts are missing there.
+    network.learned.down -= revived;
+    journal.note_network();
+    roster.touch_each([&](Delivery& other) {
+      if (&other != delivery) other.rewrite(revived);
+    });
+  }
+}
+
+void Core::Engine::take(std::size_t peer, Restart& restart, Now now) {
+  std::sort(restart.cells.begin(), restart.cells.end());
+  RecentRestart& recent = recent_restarts_[restart.node];
+  const bool same = recent.until > now.steady && std::includes(recent.cells.begin(), recent.cells.end(),
+                                                               restart.cells.begin(), restart.cells.end());
+  // From the same peer again, it is another restart.
+  if (same && recent.relayed_by.insert(peer).second) {
+    log(false, fmt::format("{}: repeats the restart of {}; ignored", network.peers[peer].name,
+                           to_string(restart.node)));
+    return;
+  }
+  recent = {restart.cells, {peer}, now.steady + kRestartRepeatWindow};
+  note_cells("cell_restart", peer, restart.node, restart.cells, now.wall);
+  CellSet cells = network.table().find_all(restart.cells);
+  restarts_.push_back({std::move(restart), network.peers[peer].pool, std::move(cells)});
+}
+
+/// Restarts come in storms, and are cheaper together.
+void Core::Engine::flush_restarts() {
+  if (restarts_.empty()) return;
+  std::vector<CellIndex> indices;
+  for (const Restarted& restarted : restarts_) {
+    const auto cells = restarted.cells.to_vector();
+    indices.insert(indices.end(), cells.begin(), cells.end());
+  }
+  const CellSet cells(indices);
+  if (network.learned.down.intersects(cells)) journal.note_network();
+  network.learned.down -= cells;
+  roster.touch_each([&](Delivery& delivery) { delivery.on_restarts(restarts_, cells); });
+  restarts_.clear();
+}
+
+void Core::Engine::take(std::size_t peer, const Failure& failure, Now now) {
+  const CellSet cells = network.table().find_all(failure.cells);
+  recent_restarts_.erase(failure.node);
+  network.learned.down |= cells;
+  journal.note_network();
+  note_cells("cell_failure", peer, failure.node, failure.cells, now.wall);
+  roster.touch_each([&](Delivery& delivery) { delivery.on_failure(peer, failure, cells); });
+}
+
+void Core::Engine::note_cells(std::string_view type, std::size_t peer, NodeId node,
+                              const std::vector<CellId>& cells, WallTime now) {
+  Event event{
+      .time = now, .type = std::string(type), .peer = network.peers[peer].name, .subject = to_string(node)};
+  std::string text = fmt::format("{}: {} at eNB {}:", event.peer, type, event.subject);
+  for (const CellId cell : cells) text += " " + event.objects.emplace_back(to_string(cell));
+  log(true, std::move(text));
+  journal.note(std::move(event));
+}
+
+void Core::Engine::take(std::size_t peer, const ProtocolError& error, Now now) {
+  const std::string& name = network.peers[peer].name;
+  last_protocol_error_[peer] = now.steady;
+  log(true, fmt::format("{}: protocol error: {}", name, error.detail));
+  raise({{AlarmKind::protocol_error, "", name}, {name}, error.detail}, now.wall);
+}
+
+}  // namespace cbc::core

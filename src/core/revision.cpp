@@ -1,0 +1,249 @@
+#include "revision.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cbc/base/text.hpp"
+#include "requests.hpp"
+
+namespace cbc::core {
+namespace {
+
+bool same_primary_subtag(std::string_view a, std::string_view b) {
+  return equals_ignoring_case(a.substr(0, a.find('-')), b.substr(0, b.find('-')));
+}
+
+bool same_content(const Payload& a, const Payload& b) {
+  return a.dcs == b.dcs && a.pages == b.pages && a.warning_type == b.warning_type;
+}
+
+/// A start that lies in the past is "now", whichever it is.
+bool same_timing(plan::Timing a, plan::Timing b, WallTime now) {
+  for (plan::Timing* timing : {&a, &b}) timing->effective = std::max(timing->effective.value_or(now), now);
+  return a == b;
+}
+
+void set_timing(Broadcast& broadcast, const plan::Timing& timing, WallTime now) {
+  broadcast.timing = timing;
+  // What has begun must not wait again if the wall clock goes back.
+  if (timing.effective <= now) broadcast.timing.effective.reset();
+  broadcast.number_of_broadcasts = number_of_broadcasts(broadcast, broadcast.timing.effective.value_or(now));
+}
+
+void set_area(Broadcast& broadcast, const plan::Area& area) {
+  broadcast.cells = area.cells;
+  broadcast.whole_network = area.whole_network;
+  broadcast.geojson = area.geojson.empty() ? nullptr : std::make_shared<const std::string>(area.geojson);
+}
+
+}  // namespace
+
+Revision::Revision(Alert before, std::span<const Delivery> deliveries, Serials& serials,
+                   std::vector<MessageKey>& taken, WallTime now, std::uint64_t stamp)
+    : alert_(std::move(before)),
+      deliveries_(deliveries),
+      serials_(serials),
+      taken_(taken),
+      now_(now),
+      stamp_(stamp) {}
+
+bool Revision::is_live(std::size_t index) const {
+  const Broadcast& broadcast = alert_.broadcasts[index];
+  const auto delivery = std::ranges::find(deliveries_, broadcast.number,
+                                          [](const Delivery& each) { return each.broadcast().number; });
+  const bool expired = (delivery != deliveries_.end() && delivery->progress().expired) ||
+                       broadcast.timing.expires.value_or(WallTime::max()) <= now_;
+  return !broadcast.ended && !expired;
+}
+
+bool Revision::has_live_broadcast() const {
+  for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) {
+    if (is_live(index)) return true;
+  }
+  return false;
+}
+
+void Revision::end(std::size_t index) {
+  if (!is_live(index)) return;
+  alert_.broadcasts[index].ended = true;
+  alert_.stopped = !has_live_broadcast();
+}
+
+/// By language and text, then by language in document order. A tag that differs in its region comes last.
+Revision::Matches Revision::match(const std::vector<plan::Info>& infos) const {
+  Matches matches(infos.size());
+  std::vector<bool> used(alert_.broadcasts.size());
+  const auto pair_up = [&](auto fits) {
+    for (std::size_t info = 0; info < infos.size(); ++info) {
+      for (std::size_t index = 0; index < used.size() && !matches[info]; ++index) {
+        const Broadcast& broadcast = alert_.broadcasts[index];
+        if (used[index] || broadcast.ended || broadcast.replaced || !fits(infos[info], broadcast)) continue;
+        matches[info] = index;
+        used[index] = true;
+      }
+    }
+  };
+  pair_up([](const auto& info, const auto& old) {
+    return equals_ignoring_case(info.language, old.language) && info.text == old.text &&
+           info.message_id == old.key.message_id;
+  });
+  pair_up([](const auto& info, const auto& old) {
+    return same_primary_subtag(info.language, old.language) && info.text == old.text;
+  });
+  pair_up(
+      [](const auto& info, const auto& old) { return equals_ignoring_case(info.language, old.language); });
+  pair_up([](const auto& info, const auto& old) { return same_primary_subtag(info.language, old.language); });
+  return matches;
+}
+
+Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& matches) const {
+  for (std::size_t index = 0; index < infos.size(); ++index) {
+    plan::Info& info = infos[index];
+    if (info.area || !matches[index]) continue;
+    const Broadcast& old = alert_.broadcasts[*matches[index]];
+    // What a partial Cancel took out of the whole network stays out, so that becomes a list of cells.
+    info.area = {old.cells - old.withdrawn, old.whole_network && old.withdrawn.empty(),
+                 old.geojson ? *old.geojson : ""};
+    info.payload.coordinates = old.payload->coordinates;
+  }
+  for (plan::Info& info : infos) {
+    if (info.area) continue;
+    const auto first =
+        std::ranges::find_if(infos, [](const plan::Info& other) { return other.area.has_value(); });
+    if (first == infos.end() || same_primary_subtag(first->language, info.language)) {
+      return fail("bad_area",
+                  fmt::format("the info in {} has no area, and no broadcast of the alert has one to give it",
+                              quote(info.language)));
+    }
+    info.area = first->area;
+    info.payload.coordinates = first->payload.coordinates;
+  }
+  return {};
+}
+
+/// ETWS replaces whatever a cell broadcasts, which a test must not do to a warning. Says whether any cell is
+/// left.
+bool Revision::narrow_etws_test(plan::Info& info, const CellSet& warned) {
+  plan::Area& area = *info.area;
+  if (info.level != Level::etws_test || warned.empty() ||
+      (!area.whole_network && !area.cells.intersects(warned)))
+    return true;
+  const CellSet left = warned.contains(kEverywhere) ? CellSet{} : area.cells - warned;
+  note({"etws_test_narrowed",
+        fmt::format("the ETWS test leaves out {} of its {} cells, where a warning is live",
+                    area.cells.size() - left.size(), area.cells.size())});
+  area.cells = left;
+  area.whole_network = false;
+  return !left.empty();
+}
+
+Result<> Revision::set_infos(std::vector<plan::Info> infos, const CellSet& warned) {
+  const Matches matches = match(infos);
+  if (auto inherited = inherit_areas(infos, matches); !inherited) return inherited;
+
+  std::vector<Broadcast> next;
+  for (std::size_t index = 0; index < infos.size(); ++index) {
+    if (!narrow_etws_test(infos[index], warned)) continue;
+    auto broadcast = revise(infos[index], matches[index]);
+    if (!broadcast) return fail(broadcast.error());
+    next.push_back(std::move(*broadcast));
+  }
+  alert_.stopped = next.empty();
+  for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) {
+    Broadcast old = alert_.broadcasts[index];
+    const Delivery& delivery = deliveries_[index];
+    const bool goes_on = std::ranges::find(next, old.number, &Broadcast::number) != next.end();
+    const bool forgettable =
+        delivery.progress().released && delivery.is_done() && !delivery.may_be_answered();
+    if (goes_on || forgettable) continue;
+    old.ended = old.replaced = true;
+    next.push_back(std::move(old));
+  }
+  alert_.broadcasts = std::move(next);
+  return {};
+}
+
+Result<Broadcast> Revision::revise(const plan::Info& info, std::optional<std::size_t> match) {
+  const Broadcast* old = match && is_live(*match) ? &alert_.broadcasts[*match] : nullptr;
+  if (old != nullptr && old->key.message_id != info.message_id) old = nullptr;
+  if (old != nullptr && same_content(*old->payload, info.payload)) {
+    Broadcast broadcast = *old;
+    amend(broadcast, info);
+    return broadcast;
+  }
+
+  const auto& etws = info.payload.warning_type;
+  const auto key =
+      old != nullptr ? serials_.take_next(old->key, etws, now_) : serials_.take(info.message_id, etws, now_);
+  if (!key) {
+    exhausted_ = info.message_id;
+    return fail(
+        "serials_exhausted",
+        fmt::format("every serial number of message identifier {} is live or was on air in the last 24 hours",
+                    info.message_id));
+  }
+  taken_.push_back(*key);
+  Broadcast broadcast{.number = alert_.next_number++,
+                      .key = *key,
+                      .language = info.language,
+                      .level = info.level,
+                      .text = info.text,
+                      .payload = std::make_shared<const Payload>(info.payload)};
+  set_timing(broadcast, info.timing, now_);
+  set_area(broadcast, *info.area);
+  const auto start = broadcast.timing.effective.value_or(WallTime{}).time_since_epoch().count();
+  broadcast.rank = std::max(stamp_, static_cast<std::uint64_t>(start));
+  return broadcast;
+}
+
+/// The same text under the same serial, with whatever timing and area the `info` has.
+void Revision::amend(Broadcast& broadcast, const plan::Info& info) const {
+  if (!same_timing(broadcast.timing, info.timing, now_) ||
+      broadcast.payload->coordinates != info.payload.coordinates) {
+    ++broadcast.revision;
+    broadcast.payload = std::make_shared<const Payload>(info.payload);
+    set_timing(broadcast, info.timing, now_);
+  }
+  broadcast.language = info.language;
+  broadcast.level = info.level;
+  broadcast.withdrawn =
+      info.area->whole_network ? CellSet{} : (broadcast.withdrawn | broadcast.cells) - info.area->cells;
+  set_area(broadcast, *info.area);
+}
+
+void Revision::cancel() {
+  alert_.cancelled = true;
+  for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) end(index);
+}
+
+void Revision::cancel_part(const std::vector<plan::Info>& infos) {
+  for (const plan::Info& info : infos) {
+    const auto is_exact = [&](const Broadcast& each) {
+      return !each.replaced && equals_ignoring_case(each.language, info.language);
+    };
+    const bool exact = std::ranges::any_of(alert_.broadcasts, is_exact);
+    bool stopped_any = false;
+    for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) {
+      Broadcast& broadcast = alert_.broadcasts[index];
+      if (!is_live(index) ||
+          !(exact ? is_exact(broadcast) : same_primary_subtag(broadcast.language, info.language)))
+        continue;
+      if (!info.area || info.area->whole_network ||
+          (!broadcast.whole_network && info.area->cells.includes(broadcast.cells))) {
+        end(index);
+        stopped_any = true;
+        continue;
+      }
+      const CellSet cells = broadcast.whole_network ? info.area->cells : info.area->cells & broadcast.cells;
+      broadcast.withdrawn |= cells;
+      broadcast.cells -= cells;
+      stopped_any = stopped_any || !cells.empty();
+    }
+    if (!stopped_any)
+      note({"nothing_to_stop", fmt::format("nothing in {} is broadcast in that area", quote(info.language))});
+  }
+  alert_.cancelled = alert_.cancelled || !has_live_broadcast();
+}
+
+}  // namespace cbc::core

@@ -1,0 +1,183 @@
+#include "cbc/service/centre.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "cbc/sbcap/link.hpp"
+
+namespace cbc::service {
+namespace {
+
+alarms::Procedure label_of(core::Procedure procedure) {
+  return procedure == core::Procedure::write ? alarms::Procedure::write : alarms::Procedure::stop;
+}
+
+std::string_view label_of(core::Verdict verdict) {
+  constexpr std::array<std::string_view, 4> kNames{"accepted", "unknown_areas", "try_again", "refused"};
+  return kNames.at(static_cast<std::size_t>(verdict));
+}
+
+}  // namespace
+
+Centre::Centre(io::Loop& loop, const config::Config& config, Parts parts)
+    : loop_(loop),
+      snmp_(std::move(parts.snmp)),
+      board_(loop, metrics_, snmp_->sink()),
+      reader_(std::move(parts.reader)),
+      core_(config.core, *reader_, parts.table, std::move(parts.snapshot), Now::from_clocks()),
+      timer_(loop),
+      storage_(loop, std::move(parts.store), std::bind_front(&Centre::on_written, this)) {
+  metrics_.set_database_cells(parts.table->current().size());
+  for (const config::Mme& mme : config.mmes) {
+    sbcap::LinkOptions options{.name = mme.name,
+                               .endpoint = mme.endpoint,
+                               .sctp = {.max_message = config.limits.peer_message_bytes},
+                               .reconnect_delay = config.core.retry};
+    peer_names_.push_back(mme.name);
+    links_.push_back(
+        sbcap::make_link(loop, std::move(options), std::bind_front(&Centre::on_report, this, links_.size())));
+  }
+  schedule_advance();
+}
+
+void Centre::submit(core::Actor actor, core::Command command, std::chrono::steady_clock::time_point received,
+                    ReplyHandler handler) {
+  submitted_.emplace(++next_ticket_, Submitted{received, std::move(handler)});
+  core_.submit(next_ticket_, std::move(actor), std::move(command));
+  schedule_advance();
+}
+
+void Centre::use_table(std::shared_ptr<const cells::Table> table) {
+  metrics_.set_database_cells(table->current().size());
+  core_.use_table(std::move(table));
+  schedule_advance();
+}
+
+void Centre::record(core::Event event) {
+  event.time = Now::from_clocks().wall;
+  core_.record(std::move(event));
+  schedule_advance();
+}
+
+void Centre::on_report(std::size_t peer, core::Report report) {
+  if (const auto* response = std::get_if<core::Response>(&report)) {
+    metrics_.count_response(peer_names_[peer], label_of(response->procedure), label_of(response->verdict));
+  }
+  core_.report(peer, std::move(report), Now::from_clocks());
+  schedule_advance();
+}
+
+void Centre::on_written(const std::vector<std::uint64_t>& writes, const Result<>& outcome) {
+  store_works_ = outcome.has_value();
+  for (const std::uint64_t write : writes) core_.stored(write, outcome, Now::from_clocks());
+  advance();
+  while (!save_watchers_.empty() && save_watchers_.begin()->first <= core_.save_marks().second) {
+    save_watchers_.extract(save_watchers_.begin()).mapped()();
+  }
+  if (!outcome) return;
+  for (const io::Task& task : std::exchange(commit_watchers_, {})) task();
+}
+
+/// Inputs that are ready at the same moment are reconciled together.
+void Centre::schedule_advance() {
+  if (std::exchange(advance_owed_, true)) return;
+  loop_.post([this] {
+    if (advance_owed_) advance();
+  });
+}
+
+void Centre::advance() {
+  advance_owed_ = false;
+  const Now now = Now::from_clocks();
+  core::Actions actions = core_.advance(now);
+  for (const auto& [peer, request] : actions.sends) links_[peer]->send(request);
+  const auto sent_at = std::chrono::steady_clock::now();
+  for (core::Write& write : actions.writes) storage_.write(std::move(write));
+  if (timer_at_ != actions.wake_at) {
+    timer_at_ = actions.wake_at;
+    timer_.after(std::max(actions.wake_at - now.steady, Millis{1}), [this] {
+      timer_at_.reset();
+      advance();
+    });
+  }
+
+  announce(actions, now.wall);
+  for (const auto& [ticket, receipt] : actions.replies) {
+    const Submitted submitted = std::move(submitted_.extract(ticket).mapped());
+    if (receipt && receipt->kind == core::Receipt::Kind::taken && !actions.sends.empty())
+      metrics_.observe_dispatch(sent_at - submitted.received);
+    submitted.handler(receipt);
+  }
+  release_waiters(actions.changed);
+}
+
+void Centre::announce(const core::Actions& actions, WallTime now) {
+  for (const auto& [warning, text] : actions.logs)
+    spdlog::log(warning ? spdlog::level::warn : spdlog::level::info, "{}", text);
+  for (const auto& [peer, request] : actions.sends) {
+    metrics_.count_request(peer_names_[peer], label_of(request.procedure));
+    spdlog::debug("{}: {} {}/{} for {} cells", peer_names_[peer],
+                  request.procedure == core::Procedure::write ? "write" : "stop", request.key.message_id,
+                  request.key.serial_number, request.cells.size());
+  }
+  for (const auto& [peer, procedure, latency] : actions.answered)
+    metrics_.observe_response(peer_names_[peer], label_of(procedure), latency);
+  for (const auto& change : actions.alarms) {
+    if (const auto* alarm = std::get_if<Alarm>(&change)) {
+      board_.raise(*alarm, now);
+    } else {
+      board_.clear(std::get<AlarmKey>(change), now);
+    }
+  }
+}
+
+void Centre::when_settled(const std::string& alert, Millis limit, io::Task task) {
+  const auto waiter = waiters_.emplace(std::piecewise_construct, std::tie(alert), std::tie(loop_));
+  waiter->second.task = std::move(task);
+  waiter->second.timer.after(limit, [this, waiter] { waiters_.extract(waiter).mapped().task(); });
+  release_waiters({alert});
+}
+
+void Centre::release_waiters(const std::vector<std::string>& changed) {
+  for (const std::string& alert : changed) {
+    if (!waiters_.contains(alert)) continue;
+    if (const auto now = status(alert); now && *now && !(*now)->settled) continue;
+    while (auto waiter = waiters_.extract(alert)) waiter.mapped().task();
+  }
+}
+
+void Centre::when_saved(io::Task task) {
+  if (advance_owed_) advance();
+  const auto [noted, tried] = core_.save_marks();
+  if (tried >= noted) {
+    task();
+  } else {
+    save_watchers_.emplace(noted, std::move(task));
+  }
+}
+
+Result<std::optional<core::AlertStatus>> Centre::status(const std::string& alert) {
+  if (advance_owed_) advance();
+  return core_.status(alert);
+}
+
+Result<std::optional<core::AlertStatus>> Centre::preview(const core::Actor& actor, const core::Post& post,
+                                                         WallTime at) {
+  if (advance_owed_) advance();
+  return core_.preview(actor, post, {at, Now::from_clocks().steady});
+}
+
+std::string Centre::render_metrics() {
+  const core::Totals totals = core_.totals();
+  for (std::size_t index = 0; index < totals.alerts.size(); ++index) {
+    const auto state = static_cast<core::AlertState>(index);
+    if (!has_ended(state)) metrics_.set_live_alerts(to_string(state), totals.alerts.at(index));
+  }
+  for (std::size_t index = 0; index < totals.cells.size(); ++index) {
+    metrics_.set_live_cells(to_string(static_cast<core::CellState>(index)), totals.cells.at(index));
+  }
+  for (std::size_t peer = 0; peer < peer_names_.size(); ++peer)
+    metrics_.set_peer_up(peer_names_[peer], core_.is_up(peer));
+  return metrics_.render();
+}
+
+}  // namespace cbc::service

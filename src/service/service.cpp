@@ -1,0 +1,76 @@
+#include "cbc/service/service.hpp"
+
+#include <fmt/core.h>
+
+#include "cbc/plan/planner.hpp"
+
+namespace cbc::service {
+namespace {
+
+plan::Settings plan_settings_of(const config::Config& config) {
+  plan::Settings settings{.local_languages = config.network.local_languages,
+                          .repetition_period = config.broadcast.repetition_period,
+                          .max_xml_depth = config.limits.xml_depth,
+                          .max_infos = config.limits.infos,
+                          .max_vertices = config.limits.vertices};
+  const config::Cap& cap = config.cap;
+  if (cap.text_overflow == config::TextOverflow::truncate)
+    settings.text_overflow = plan::TextOverflow::truncate;
+  if (cap.below_threshold) settings.below_threshold = cap.below_threshold->level;
+  if (cap.cancel_by_area) settings.cancel_by_area = *cap.cancel_by_area;
+  return settings;
+}
+
+}  // namespace
+
+Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config config) {
+  for (const config::Mme& mme : config.mmes) {
+    if (const auto available = sctp::check_available(mme.endpoint.transport); !available) {
+      return fail(available.error().code, fmt::format("MME {}: {}", mme.name, available.error().detail));
+    }
+  }
+  auto store = store::Store::open(config.store.path);
+  if (!store) return fail(store.error());
+  auto reader = store::Reader::open(config.store.path);
+  if (!reader) return fail(reader.error());
+  auto snapshot = (*reader)->snapshot();
+  if (!snapshot) return fail(snapshot.error());
+  auto database = CellKeeper::load(**reader);
+  if (!database) return fail(database.error());
+  auto snmp = alarms::SnmpNotifier::open(loop, config.snmp_receivers);
+  if (!snmp) return fail(snmp.error());
+
+  Centre::Parts parts{std::move(*store), std::move(*reader), std::move(*snapshot), (*database)->table(),
+                      std::move(*snmp)};
+  return std::unique_ptr<Service>(
+      new Service(loop, std::move(config), std::move(parts), std::move(*database)));
+}
+
+Service::Service(io::Loop& loop, config::Config config, Centre::Parts parts,
+                 std::shared_ptr<const cells::Database> database)
+    : loop_(loop),
+      config_(std::move(config)),
+      plan_settings_(plan_settings_of(config_)),
+      centre_(loop, config_, std::move(parts)),
+      cells_(loop, centre_, std::move(database)) {}
+
+void Service::plan(std::shared_ptr<const std::string> body, const config::Client& client, WallTime at,
+                   std::function<void(Result<core::Post>)> done) {
+  planners_.post([this, body = std::move(body), sender = plan::Sender{client.nationwide},
+                  database = cells_.database(), at, done = std::move(done)]() mutable {
+    auto post = plan::make_plan(*body, plan_settings_, sender, *database, at).map([&](plan::Plan&& plan) {
+      return core::Post{std::move(plan), body};
+    });
+    loop_.post([post = std::move(post), done = std::move(done)]() mutable { done(std::move(post)); });
+  });
+}
+
+void Service::offload(std::function<io::Task()> work) {
+  // `work` goes back to the loop to be destroyed, since it may hold a client's connection.
+  background_.post([this, work = std::move(work)]() mutable {
+    io::Task then = work();
+    loop_.post([then = std::move(then), work = std::move(work)] { then(); });
+  });
+}
+
+}  // namespace cbc::service

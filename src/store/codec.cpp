@@ -1,0 +1,171 @@
+#include "codec.hpp"
+
+#include <cereal/archives/portable_binary.hpp>
+#include <cereal/types/array.hpp>
+#include <cereal/types/chrono.hpp>
+#include <cereal/types/map.hpp>
+#include <cereal/types/optional.hpp>
+#include <cereal/types/set.hpp>
+#include <cereal/types/string.hpp>
+#include <cereal/types/vector.hpp>
+#include <sstream>
+
+// The order of the fields below is the stored format. To change it, raise kFormat and go on reading the old
+// one.
+namespace cbc {
+namespace {
+
+constexpr std::uint8_t kFormat = 1;
+
+/// Without cereal's tracking of pointers, which would tie the format to what happens to be shared.
+template <class Archive, class Value>
+void shared(Archive& archive, std::shared_ptr<const Value>& pointer) {
+  bool present = pointer != nullptr;
+  archive(present);
+  if (!present) return;
+  if constexpr (Archive::is_loading::value) {
+    Value value;
+    archive(value);
+    pointer = std::make_shared<const Value>(std::move(value));
+  } else {
+    archive(*pointer);
+  }
+}
+
+}  // namespace
+
+template <class Archive>
+void serialize(Archive& archive, CellSet& cells) {
+  std::string bytes = cells.serialize();
+  archive(bytes);
+  if constexpr (Archive::is_loading::value) {
+    auto read = CellSet::deserialize(bytes);
+    if (!read) throw cereal::Exception("a set of cells is damaged");
+    cells = std::move(*read);
+  }
+}
+
+template <class Archive>
+void serialize(Archive& archive, CellId& cell) {
+  archive(cell.key);
+}
+
+template <class Archive>
+void serialize(Archive& archive, NodeId& node) {
+  archive(node.key);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Notice& it) {
+  archive(it.code, it.detail);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Page& it) {
+  archive(it.octets, it.length);
+}
+
+template <class Archive>
+void serialize(Archive& archive, WarningType& it) {
+  archive(it.type, it.user_alert, it.popup);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Payload& it) {
+  archive(it.dcs, it.pages, it.warning_type, it.coordinates);
+}
+
+namespace plan {
+
+template <class Archive>
+void serialize(Archive& archive, Reference& it) {
+  archive(it.sender, it.identifier);
+}
+
+}  // namespace plan
+
+namespace core {
+
+template <class Archive>
+void serialize(Archive& archive, Broadcast& it) {
+  archive(it.number, it.key.message_id, it.key.serial_number, it.language, it.level, it.text,
+          it.timing.effective, it.timing.expires, it.timing.repetition_period, it.number_of_broadcasts,
+          it.revision, it.rank, it.cells, it.withdrawn, it.whole_network, it.ended, it.replaced);
+  shared(archive, it.payload);
+  shared(archive, it.geojson);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Alert& it) {
+  archive(it.id, it.client, it.sender, it.identifier, it.status, it.created, it.last_sent, it.chain,
+          it.notices, it.broadcasts, it.next_number, it.cancelled, it.stopped);
+}
+
+template <class Archive>
+void serialize(Archive& archive, MemberProgress& it) {
+  archive(it.name, it.unanswered, it.state, it.cause, it.refusal, it.refused);
+}
+
+template <class Archive>
+void serialize(Archive& archive, LegProgress& it) {
+  archive(it.pool, it.members, it.assigned, it.to_write, it.to_stop, it.written, it.held, it.accepted,
+          it.silent, it.unknown_area, it.rejected, it.stop_refused, it.precaution, it.unconfirmed,
+          it.confirmer);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Stranger& it) {
+  archive(it.node, it.state, it.peer);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Progress& it) {
+  archive(it.started, it.expired, it.released, it.revision, it.first_generation, it.routed_generation,
+          it.runs_out, it.legs, it.adopted, it.on_air, it.awaited, it.empty_area, it.not_scheduled,
+          it.left_out, it.empty_nodes, it.strangers, it.stop_awaited, it.was_on_air, it.stop_overdue);
+}
+
+template <class Archive>
+void serialize(Archive& archive, NetworkRecord& it) {
+  archive(it.down, it.reporting);
+}
+
+}  // namespace core
+
+namespace store {
+namespace {
+
+template <class Record>
+std::string pack(const Record& record) {
+  std::ostringstream stream;
+  {
+    cereal::PortableBinaryOutputArchive archive(stream);
+    archive(kFormat, record);
+  }
+  return std::move(stream).str();
+}
+
+template <class Record>
+Record unpack(std::string_view blob) {
+  std::istringstream stream{std::string(blob)};
+  cereal::PortableBinaryInputArchive archive(stream);
+  std::uint8_t format = 0;
+  archive(format);
+  if (format != kFormat) throw cereal::Exception("a record has the unknown format " + std::to_string(format));
+  Record record;
+  archive(record);
+  return record;
+}
+
+}  // namespace
+
+std::string encode(const core::Alert& alert) { return pack(alert); }
+std::string encode(const ProgressMap& progress) { return pack(progress); }
+std::string encode(const core::NetworkRecord& network) { return pack(network); }
+
+core::Alert decode_alert(std::string_view blob) { return unpack<core::Alert>(blob); }
+ProgressMap decode_progress(std::string_view blob) { return unpack<ProgressMap>(blob); }
+core::NetworkRecord decode_network(std::string_view blob) { return unpack<core::NetworkRecord>(blob); }
+
+}  // namespace store
+}  // namespace cbc
