@@ -170,7 +170,7 @@ class Call {
   std::string trace(const Trace& pdus) const {
     const auto from = parse_number<std::size_t>(request_.parameter("from").value_or("0"));
     if (!from) throw BadInput("from: expected a number");
-    return view::trace(pdus, *from, request_.parameter("hex") == "true");
+    return view::trace(pdus, server().mme().settings().mnc_order, *from, request_.parameter("hex") == "true");
   }
 
   const http::Request& request_;

@@ -6,13 +6,14 @@
 
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/per/pdu.hpp"
 
 namespace cbc::sim {
 
 namespace json = boost::json;
 
 /// A PDU with all its IEs, or with what is wrong with it.
-json::object describe_pdu(ByteView octets);
+json::object describe_pdu(ByteView octets, per::MncOrder mnc_order);
 
 void add_key(json::object& object, MessageKey key);
 /// `text`, `language` and `pages`, or `undecodable`.

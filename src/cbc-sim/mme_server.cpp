@@ -92,7 +92,7 @@ sctp::Association::Handlers MmeServer::accept(std::unique_ptr<sctp::Association>
 
 void MmeServer::receive(ConnectionId from, ByteView octets) {
   received_.add(from, octets);
-  const sbcap::Decoded pdu = sbcap::decode(octets);
+  const sbcap::Decoded pdu = sbcap::decode(octets, mme_.settings().mnc_order);
   const std::string key = pdu.key ? fmt::format(" {}/{}", pdu.key->message_id, pdu.key->serial_number) : "";
   log(fmt::format("CBC {}: {}{}, {} octets", from, pdu.header ? sbcap::describe(*pdu.header) : "no SBc-AP",
                   key, octets.size()));
@@ -102,7 +102,7 @@ void MmeServer::receive(ConnectionId from, ByteView octets) {
 
 void MmeServer::send(const Outgoing& outgoing) {
   if (outgoing.to ? !associations_.contains(*outgoing.to) : associations_.empty()) return;
-  auto octets = sbcap::encode(outgoing.message);
+  auto octets = sbcap::encode(outgoing.message, mme_.settings().mnc_order);
   if (octets && !tamperings_.empty()) octets = apply_tampering(std::move(*octets));
   if (!octets) return log("cannot send: " + octets.error().detail);
   if (!outgoing.to) return send_to_all(*octets);

@@ -157,12 +157,12 @@ void add_text(json::object& object, std::uint8_t dcs, ByteView content) {
   object["pages"] = text->pages;
 }
 
-json::object describe_pdu(ByteView octets) {
+json::object describe_pdu(ByteView octets, per::MncOrder mnc_order) {
   constexpr std::array<std::string_view, std::variant_size_v<Message>> kNames{
       "write_replace_request", "write_replace_response",   "stop_request",
       "stop_response",         "write_replace_indication", "stop_indication",
       "restart_indication",    "failure_indication",       "error_indication"};
-  const Decoded pdu = decode(octets);
+  const Decoded pdu = decode(octets, mnc_order);
   json::object object{
       {"message", pdu.message ? kNames.at(pdu.message->index()) : std::string_view("unreadable")},
       {"octets", octets.size()}};

@@ -159,6 +159,8 @@ MmeSettings read_mme(Table& table, const std::vector<MmeSettings>& others) {
   MmeSettings mme{.name = read_name(table), .traits = read_traits(table, {})};
   if (std::ranges::count(others, mme.name, &MmeSettings::name) != 0)
     table.reject("name", "another MME has this name");
+  constexpr std::array<std::string_view, 2> kMncOrders{"ts_24008", "ts_36413"};
+  mme.mnc_order = table.choice<per::MncOrder>("mnc_order", kMncOrders).value_or(mme.mnc_order);
   const auto tais = table.texts("tais");
   if (tais && tais->empty()) table.reject("tais", "is empty; leave it out to serve every tracking area");
   for (const std::string& text : tais.value_or(std::vector<std::string>{})) {

@@ -113,11 +113,11 @@ std::string mmes(const Servers& servers) {
   return list(std::move(items));
 }
 
-std::string trace(const Trace& trace, std::size_t from, bool with_hex) {
+std::string trace(const Trace& trace, per::MncOrder mnc_order, std::size_t from, bool with_hex) {
   json::array items;
   for (const Trace::Entry& entry : trace.entries()) {
     if (entry.number < from) continue;
-    json::object item = describe_pdu(entry.octets);
+    json::object item = describe_pdu(entry.octets, mnc_order);
     item["number"] = entry.number;
     item["at"] = format_time(entry.at);
     item["connection"] = entry.connection;

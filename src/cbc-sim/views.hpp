@@ -18,7 +18,7 @@ inline constexpr std::array<std::string_view, 6> kModeNames{"normal", "delay",  
 std::string ready(std::string_view control_address, std::uint16_t control_port, const Servers& servers);
 std::string mme(const MmeServer& server);
 std::string mmes(const Servers& servers);
-std::string trace(const Trace& trace, std::size_t from, bool with_hex);
+std::string trace(const Trace& trace, per::MncOrder mnc_order, std::size_t from, bool with_hex);
 std::string node(const Ran& ran, NodeIndex node);
 std::string cell(const Ran& ran, CellIndex cell);
 std::string broadcasts(const Ran& ran, bool with_cells);

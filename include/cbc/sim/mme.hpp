@@ -34,6 +34,8 @@ struct MmeSettings {
   /// Empty for all. MMEs that serve the same areas share their eNBs, and so are a pool.
   std::vector<TrackingAreaRange> areas;
   MmeTraits traits;
+  /// For whoever encodes and decodes its messages.
+  per::MncOrder mnc_order{};
 };
 
 /// How an MME treats the next requests.
