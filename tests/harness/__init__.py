@@ -20,5 +20,16 @@ from testbed.simulator import key_of
 from .lab import Lab
 
 __all__ = [
-    "BIN", "ROOT", "Area", "Info", "Lab", "Mme", "Region", "cap", "cells_of", "kernel_has_sctp", "key_of", "wait_for",
-]  # fmt: skip
+    "BIN",
+    "ROOT",
+    "Area",
+    "Info",
+    "Lab",
+    "Mme",
+    "Region",
+    "cap",
+    "cells_of",
+    "kernel_has_sctp",
+    "key_of",
+    "wait_for",
+]
