@@ -39,6 +39,10 @@ TextOverflow as_text_overflow(const Value& value) {
   return static_cast<TextOverflow>(value.choice({"reject", "truncate"}));
 }
 
+per::MncOrder as_mnc_order(const Value& value) {
+  return static_cast<per::MncOrder>(value.choice({"ts_24008", "ts_36413"}));
+}
+
 void read_network(Config& config, Table& table) {
   table.get("plmns", config.network.plmns, as::list(as::plmn), kRequired);
   const auto languages = table.find("local_languages", kRequired);
@@ -133,7 +137,9 @@ void read_mme(Config& config, Table& table) {
   table.get("udp_port", endpoint.udp_port, as::port);
   table.get("tais", peer.areas, as::tracking_areas(config.network.plmns));
   table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, 65535));
-  config.mmes.push_back({peer.name, std::move(endpoint)});
+  std::optional<per::MncOrder> mnc_order;
+  table.get("mnc_order", mnc_order, as_mnc_order);
+  config.mmes.push_back({peer.name, std::move(endpoint), mnc_order});
   config.core.peers.push_back(std::move(peer));
 }
 

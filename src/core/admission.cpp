@@ -271,8 +271,8 @@ Result<Receipt> Admission::update(const Post& post) {
 
 Result<Receipt> Admission::start(const Post& post, const Named& named) {
   const plan::Plan& plan = post.plan;
-  if (plan.fault) return fail(*plan.fault);
   if (plan.fault_if_new) return fail(*plan.fault_if_new);
+  if (plan.fault) return fail(*plan.fault);
   Revision revision({.id = alert_id(stamp_),
                      .client = actor_.client,
                      .sender = plan.sender,

@@ -239,7 +239,8 @@ CellSet Delivery::to_rewrite() const {
     cells |= known.assigned - known.accepted - known.to_write - known.rejected - known.unknown_area -
              progress_.on_air;
   }
-  cells -= network_->learned.down;
+  // Down cells are reloaded when they restart. One with an unreported write may have done so unheard.
+  cells -= network_->learned.down - progress_.awaited;
   for (const Leg& leg : legs_) cells |= leg.to_refresh;
   if (has_stranger(Stranger::State::empty)) cells.add(kEverywhere);
   return cells & assigned;

@@ -19,6 +19,7 @@ struct Peer {
   std::size_t pool = 0;
   std::size_t max_cells = 0;
   State state = State::connecting;
+  SteadyTime up_since;
   /// Requests that it has yet to answer, and still has time to.
   std::size_t outstanding = 0;
 };

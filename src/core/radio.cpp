@@ -84,8 +84,7 @@ void Delivery::close_window(Route route, const Window& window) {
   if (missing.empty()) return;
   if (route.leg.last_heard < window.opened) {
     // MMEs need not send indications. From one that does, silence is reason enough to write again.
-    if (network_->reports(window.peer, Procedure::write))
-      route.leg.to_refresh |= missing - network_->learned.down;
+    if (network_->reports(window.peer, Procedure::write)) route.leg.to_refresh |= missing;
     return;
   }
 

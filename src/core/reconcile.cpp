@@ -120,9 +120,9 @@ void Core::Engine::displace_etws() {
       if (is_etws(delivery.broadcast().level)) warnings.emplace_back(&delivery, entry);
     }
   }
-  std::ranges::stable_sort(warnings, std::greater{}, [](const auto& warning) {
+  std::ranges::sort(warnings, std::greater{}, [](const auto& warning) {
     const Broadcast& broadcast = warning.first->broadcast();
-    return std::pair(broadcast.level != Level::etws_test, broadcast.rank);
+    return std::tuple(broadcast.level != Level::etws_test, broadcast.rank, broadcast.key);
   });
   CellSet covered;
   for (const auto& [delivery, entry] : warnings) {
@@ -160,8 +160,10 @@ void Core::Engine::dispatch(const std::vector<Roster::Entry*>& due, Now now) {
     for (Delivery& delivery : entry->tracked.deliveries()) deliveries.emplace_back(&delivery, entry);
   }
   for (const auto& [delivery, entry] : deliveries) delivery->dispatch(Procedure::stop, false, now, actions_);
-  std::ranges::stable_sort(deliveries, {},
-                           [](const auto& each) { return urgency(each.first->broadcast().level); });
+  std::ranges::sort(deliveries, {}, [](const auto& each) {
+    const Broadcast& broadcast = each.first->broadcast();
+    return std::tuple(urgency(broadcast.level), std::string_view(each.second->id()), broadcast.number);
+  });
   for (const auto& [delivery, entry] : deliveries) delivery->dispatch(Procedure::write, false, now, actions_);
   for (const auto& [delivery, entry] : deliveries) {
     if (delivery->dispatch(Procedure::write, true, now, actions_)) throttled_.insert(entry->id());

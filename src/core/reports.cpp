@@ -9,6 +9,7 @@ namespace {
 
 /// Two members of a pool may relay one restart (TS 29.168 4.3.3E). The standard names no time.
 constexpr Seconds kRestartRepeatWindow{5};
+constexpr Seconds kLongestUnnoticedLoss{30};
 
 }  // namespace
 
@@ -22,6 +23,7 @@ void Core::Engine::take(std::size_t peer, const LinkUp& /*up*/, Now now) {
   // While no member was connected, nobody could tell us of restarts.
   const bool after_gap = !network.first_up(link.pool);
   link.state = Peer::State::up;
+  link.up_since = now.steady;
   roster.touch_each([&](Delivery& delivery) {
     if (after_gap) delivery.refresh(link.pool);
   });
@@ -35,12 +37,19 @@ void Core::Engine::take(std::size_t peer, const LinkDown& down, Now now) {
   if (std::exchange(link.state, Peer::State::down) == Peer::State::down) return;
   const auto is_open_sweep = [&](const Sweep& sweep) { return sweep.peer == peer && !sweep.answered; };
   const bool sweep_in_doubt = std::erase_if(sweeps_, is_open_sweep) > 0;
-  for (const auto& [id, resident] : roster.all()) {
-    Roster::Entry& entry = *roster.find(id);
+  // A link is dead for a while before that is noticed. Only a member that was up all that time heard
+  // everything.
+  const bool covered = std::ranges::any_of(network.pools[link.pool].members, [&](std::size_t member) {
+    const Peer& other = network.peers[member];
+    return other.state == Peer::State::up &&
+           other.up_since <=
+               std::max(link.up_since + network.settings.response, now.steady - kLongestUnnoticedLoss);
+  });
+  for (auto& [id, entry] : roster.all()) {
     for (Delivery& delivery : entry.tracked.deliveries()) {
       if (!entry.finished_at || delivery.may_be_answered()) roster.touch(entry);
       delivery.on_link_down(peer);
-      if (sweep_in_doubt) delivery.refresh(link.pool);
+      if (sweep_in_doubt || !covered) delivery.refresh(link.pool);
     }
   }
   std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.relayed_by.contains(peer); });

@@ -122,29 +122,51 @@ Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& 
   return {};
 }
 
-/// ETWS replaces whatever a cell broadcasts, which a test must not do to a warning. Says whether any cell is
-/// left.
-bool Revision::narrow_etws_test(plan::Info& info, const CellSet& warned) {
+/// A cell gets one ETWS `info` of a message, the local language first. Planning has seen to that, but for the
+/// areas that were inherited.
+void Revision::separate_etws(std::vector<plan::Info>& infos) {
+  CellSet taken;
+  for (const bool local : {true, false}) {
+    for (plan::Info& info : infos) {
+      if (info.local_language != local || !is_etws(info.level)) continue;
+      plan::Area& area = *info.area;
+      const CellSet own = area.whole_network ? area.cells | CellSet{kEverywhere} : area.cells;
+      if (taken.contains(kEverywhere) || own.intersects(taken)) {
+        note({"etws_overlap",
+              fmt::format("the info in {} leaves out the cells where another one is the ETWS warning",
+                          quote(info.language))});
+        area.cells = taken.contains(kEverywhere) ? CellSet{} : area.cells - taken;
+        area.whole_network = false;
+      }
+      taken |= own;
+    }
+  }
+}
+
+/// ETWS replaces whatever a cell broadcasts, which a test must not do to a warning.
+void Revision::narrow_etws_test(plan::Info& info, const CellSet& warned) {
   plan::Area& area = *info.area;
   if (info.level != Level::etws_test || warned.empty() ||
       (!area.whole_network && !area.cells.intersects(warned)))
-    return true;
+    return;
   const CellSet left = warned.contains(kEverywhere) ? CellSet{} : area.cells - warned;
   note({"etws_test_narrowed",
         fmt::format("the ETWS test leaves out {} of its {} cells, where a warning is live",
                     area.cells.size() - left.size(), area.cells.size())});
   area.cells = left;
   area.whole_network = false;
-  return !left.empty();
 }
 
 Result<> Revision::set_infos(std::vector<plan::Info> infos, const CellSet& warned) {
   const Matches matches = match(infos);
   if (auto inherited = inherit_areas(infos, matches); !inherited) return inherited;
 
+  separate_etws(infos);
+
   std::vector<Broadcast> next;
   for (std::size_t index = 0; index < infos.size(); ++index) {
-    if (!narrow_etws_test(infos[index], warned)) continue;
+    narrow_etws_test(infos[index], warned);
+    if (infos[index].area->cells.empty() && !infos[index].area->whole_network) continue;
     auto broadcast = revise(infos[index], matches[index]);
     if (!broadcast) return fail(broadcast.error());
     next.push_back(std::move(*broadcast));

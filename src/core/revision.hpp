@@ -31,7 +31,8 @@ class Revision {
 
   Matches match(const std::vector<plan::Info>& infos) const;
   Result<> inherit_areas(std::vector<plan::Info>& infos, const Matches& matches) const;
-  bool narrow_etws_test(plan::Info& info, const CellSet& warned);
+  void separate_etws(std::vector<plan::Info>& infos);
+  void narrow_etws_test(plan::Info& info, const CellSet& warned);
   Result<Broadcast> revise(const plan::Info& info, std::optional<std::size_t> match);
   void amend(Broadcast& broadcast, const plan::Info& info) const;
   void end(std::size_t index);

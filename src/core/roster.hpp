@@ -52,7 +52,7 @@ class Roster {
   void rest(Entry& entry, std::optional<SteadyTime> wake_at);
   std::optional<SteadyTime> next_wake() const;
 
-  const std::map<std::string, Entry>& all() const { return entries_; }
+  std::map<std::string, Entry>& all() { return entries_; }
   const std::map<std::string, Entry*>& unfinished() const { return unfinished_; }
 
  private:

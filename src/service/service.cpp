@@ -1,6 +1,6 @@
 #include "cbc/service/service.hpp"
 
-#include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 #include "cbc/plan/planner.hpp"
 
@@ -21,14 +21,36 @@ plan::Settings plan_settings_of(const config::Config& config) {
   return settings;
 }
 
-}  // namespace
-
-Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config config) {
-  for (const config::Mme& mme : config.mmes) {
+/// Refuses a transport that this machine lacks, and keeps requests within what it can send.
+Result<> fit_to_transports(config::Config& config) {
+  // A cell takes 7 octets and may bring a tracking area of 6; the rest of a request is under 4 KiB.
+  constexpr std::size_t kOctetsPerCell = 13;
+  constexpr std::size_t kOtherOctets = 4096;
+  const bool has_long_mnc = std::ranges::count(config.network.plmns, 3, &Plmn::mnc_digits) > 0;
+  for (std::size_t index = 0; index < config.mmes.size(); ++index) {
+    const config::Mme& mme = config.mmes[index];
     if (const auto available = sctp::check_available(mme.endpoint.transport); !available) {
       return fail(available.error().code, fmt::format("MME {}: {}", mme.name, available.error().detail));
     }
+    const std::size_t octets = sctp::send_limit(mme.endpoint.transport, {});
+    const std::size_t cells = (std::max(octets, 2 * kOtherOctets) - kOtherOctets) / kOctetsPerCell;
+    if (std::size_t& most = config.core.peers[index].max_cells_per_request; cells < most) {
+      most = cells;
+      spdlog::warn(
+          "MME {}: the kernel sends at most {} octets, so requests hold at most {} cells; raise "
+          "net.core.wmem_max",
+          mme.name, octets, cells);
+    }
+    if (has_long_mnc && !mme.mnc_order)
+      spdlog::warn("MME {}: MMEs differ in how they pack a three-digit MNC; set mnc_order", mme.name);
   }
+  return {};
+}
+
+}  // namespace
+
+Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config config) {
+  if (const auto fitted = fit_to_transports(config); !fitted) return fail(fitted.error());
   auto store = store::Store::open(config.store.path);
   if (!store) return fail(store.error());
   auto reader = store::Reader::open(config.store.path);

@@ -13,6 +13,7 @@
 #include "cbc/base/warning.hpp"
 #include "cbc/core/settings.hpp"
 #include "cbc/http/server.hpp"
+#include "cbc/per/pdu.hpp"
 #include "cbc/sctp/sctp.hpp"
 
 /// The daemon's configuration, with its defaults. docs/configuration.md describes each key.
@@ -92,6 +93,8 @@ struct Log {
 struct Mme {
   std::string name;
   sctp::Endpoint endpoint;
+  /// Unset where the file does not say, which is worth a warning with a three-digit MNC.
+  std::optional<per::MncOrder> mnc_order;
 };
 
 struct Config {
