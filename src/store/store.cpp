@@ -21,10 +21,11 @@ constexpr std::int64_t kApplicationId = 0x43424344;
 
 void migrate(Connection& connection) {
   const auto version = connection.integer("PRAGMA user_version");
-  if (connection.integer("PRAGMA application_id") != kApplicationId &&
-      connection.integer("SELECT count(*) FROM sqlite_schema") != 0) {
+  const auto owner = connection.integer("PRAGMA application_id");
+  const bool blank =
+      owner == 0 && version == 0 && connection.integer("SELECT count(*) FROM sqlite_schema") == 0;
+  if (!blank && (owner != kApplicationId || version < 1))
     throw std::runtime_error("it is the database of another program");
-  }
   if (version > std::ssize(kMigrations)) {
     throw std::runtime_error(fmt::format("it has format {} of a newer release, and this one reads up to {}",
                                          version, kMigrations.size()));

@@ -1,0 +1,3 @@
+find_package(SQLite3 REQUIRED)
+
+cbc_test(store SOURCES store_test.cpp LIBRARIES cbc::store SQLite::SQLite3)
