@@ -31,6 +31,16 @@ WallTime time_of(const Call& call, bool dry_run) {
   return *time;
 }
 
+/// The cursor is an alert's id. Other text, such as "null", would sort above every id and start the list
+/// again.
+std::optional<std::string> cursor_of(const Call& call) {
+  auto text = call.text("cursor");
+  if (text &&
+      (text->empty() || text->find_first_not_of("0123456789ABCDEFGHJKMNPQRSTVWXYZ") != std::string::npos))
+    throw BadParameter(fmt::format("the parameter cursor is {}; expected the next of a page", quote(*text)));
+  return text;
+}
+
 /// Runs `task` once all of these alerts have settled, or `limit` has passed.
 void after_settling(service::Centre& centre, const std::vector<std::string>& alerts, Millis limit,
                     const io::Task& task) {
@@ -113,8 +123,8 @@ void post_alert(const CallPtr& call) {
 
 void list_alerts(const CallPtr& call) {
   const auto state = call->choice<core::AlertState>("state", core::kAlertStateCount);
-  const store::AlertFilter filter{call->only_of(),          call->text("state"),  call->text("sender"),
-                                  call->text("identifier"), call->text("cursor"), call->limit() + 1};
+  const store::AlertFilter filter{call->only_of(),          call->text("state"), call->text("sender"),
+                                  call->text("identifier"), cursor_of(*call),    call->limit() + 1};
   call->centre().when_saved([call, filter, state] {
     auto ids = call->centre().reader().alert_ids(filter);
     if (!ids) {

@@ -1,0 +1,777 @@
+openapi: 3.1.0
+info:
+  title: cbcd
+  version: "1"
+  description: |
+    The REST interface of the Cell Broadcast Centre. docs/api.md explains states, reasons, events and alarms.
+
+    Each operation names in `x-roles` the roles that may use it. A `cbe` sees only its own alerts and events.
+    An unknown or repeated query parameter is refused. Identities are decimal, with the MNC's leading zeros:
+    tracking area `262-01-7`, cell `262-01-256001`, eNB `262-01-1000`.
+servers:
+  - url: http://127.0.0.1:8080
+security:
+  - bearer: []
+
+paths:
+  /api/v1/alerts:
+    post:
+      operationId: postAlert
+      summary: Take a CAP Alert, Update or Cancel
+      x-roles: [cbe, operator]
+      parameters:
+        - $ref: "#/components/parameters/wait"
+        - name: dry_run
+          in: query
+          description: Answer with the alert as it would be. Nothing is sent or stored.
+          schema: {type: boolean, default: false}
+        - name: at
+          in: query
+          description: Judge the message as at this time. Only with `dry_run`.
+          schema: {type: string, format: date-time}
+      requestBody:
+        required: true
+        description: CAP 1.2 or 1.1, or an Atom or EDXL-DE wrapper around one alert. The media type is not looked at.
+        content:
+          application/xml:
+            schema: {type: string}
+      responses:
+        "200":
+          description: A repeat of a message already taken, a dry run, or a link test.
+          headers:
+            Location:
+              description: Of the alert, for a repeat.
+              schema: {type: string}
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/Alert"
+                  - $ref: "#/components/schemas/LinkTest"
+        "202": {$ref: "#/components/responses/Taken"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/NotBroadcast"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+    get:
+      operationId: listAlerts
+      summary: List alerts, newest first
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - name: state
+          in: query
+          schema: {$ref: "#/components/schemas/AlertState"}
+        - name: sender
+          in: query
+          schema: {type: string}
+        - name: identifier
+          in: query
+          description: Of any message of the alert's chain.
+          schema: {type: string}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Alert"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: getAlert
+      summary: Read an alert
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/wait"
+      responses:
+        "200":
+          description: The alert.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Alert"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+    delete:
+      operationId: stopAlert
+      summary: Stop an alert, as a Cancel would
+      x-roles: [cbe, operator]
+      parameters:
+        - $ref: "#/components/parameters/wait"
+      responses:
+        "202": {$ref: "#/components/responses/Taken"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/cells:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: listAlertCells
+      summary: List what is known of each cell, broadcast by broadcast
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - name: state
+          in: query
+          schema: {$ref: "#/components/schemas/CellState"}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/AlertCell"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/events:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: listAlertEvents
+      summary: List an alert's events, oldest first
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Event"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/stop-all:
+    post:
+      operationId: stopAll
+      summary: Stop every alert, and send the Stop-All Indicator
+      description: The answer lists the alerts that it ended, on one page.
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/wait"
+      responses:
+        "202":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Alert"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/cells:
+    put:
+      operationId: replaceCells
+      summary: Replace the cell database
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/skip_invalid"
+      requestBody: {$ref: "#/components/requestBodies/CellFile"}
+      responses:
+        "200": {$ref: "#/components/responses/Imported"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/InvalidCells"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+    patch:
+      operationId: mergeCells
+      summary: Add or change the file's cells, and keep the others
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/skip_invalid"
+      requestBody: {$ref: "#/components/requestBodies/CellFile"}
+      responses:
+        "200": {$ref: "#/components/responses/Imported"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/InvalidCells"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+    get:
+      operationId: listCells
+      summary: List the cell database
+      description: "With `Accept: text/csv` it is exported whole, and no parameter is taken."
+      x-roles: [viewer, operator]
+      parameters:
+        - name: health
+          in: query
+          schema: {$ref: "#/components/schemas/Health"}
+        - name: node
+          in: query
+          description: An eNB.
+          schema: {type: string, examples: [262-01-1000]}
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Cell"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+            text/csv:
+              schema: {type: string}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/peers:
+    get:
+      operationId: listPeers
+      summary: List the MMEs, in the order of the configuration
+      x-roles: [viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Peer"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alarms:
+    get:
+      operationId: listAlarms
+      summary: List the alarms that are raised and not cleared
+      x-roles: [viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Alarm"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/events:
+    get:
+      operationId: listEvents
+      summary: List the audit trail, oldest first
+      description: An event's `id` serves as a `cursor`, to read what came after it.
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/Event"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Prometheus metrics
+      description: Needs no token where `http.open_metrics` is set.
+      x-roles: [viewer, operator]
+      responses:
+        "200":
+          description: The Prometheus text format.
+          content:
+            text/plain:
+              schema: {type: string}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /healthz:
+    get:
+      operationId: getHealth
+      summary: Whether the daemon is alive
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Well"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /readyz:
+    get:
+      operationId: getReadiness
+      summary: Whether the store works and at least one peer is up
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Well"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      description: The token of a `[[client]]` of the configuration.
+
+  parameters:
+    id:
+      name: id
+      in: path
+      required: true
+      schema: {type: string}
+    wait:
+      name: wait
+      in: query
+      description: Hold the answer until no cell is `pending` or `stopping`, for at most so many seconds.
+      schema: {type: number, minimum: 0, maximum: 3600, default: 0}
+    limit:
+      name: limit
+      in: query
+      schema: {type: integer, minimum: 1, maximum: 10000, default: 100}
+    cursor:
+      name: cursor
+      in: query
+      description: The `next` of the page before.
+      schema: {type: string}
+    skip_invalid:
+      name: skip_invalid
+      in: query
+      description: Take the sound rows of a faulty file.
+      schema: {type: boolean, default: false}
+
+  requestBodies:
+    CellFile:
+      required: true
+      description: As docs/cells.md describes. It is taken at once or not at all.
+      content:
+        text/csv:
+          schema: {type: string}
+
+  responses:
+    Taken:
+      description: Stored durably, and on its way.
+      headers:
+        Location:
+          description: Of the alert.
+          required: true
+          schema: {type: string}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Alert"}
+    Imported:
+      description: Stored durably, and in use.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Import"}
+    Well:
+      description: It is.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status]
+            properties:
+              status: {const: ok}
+    BadRequest:
+      description: |
+        The request cannot be read.
+        - `malformed_xml`: The body is not well-formed XML, or has a DOCTYPE.
+        - `invalid_cap`: It is XML, but no CAP message.
+        - `invalid_parameter`: A query parameter is unknown, repeated or has a bad value.
+        - `malformed_http`: It is not HTTP/1.1.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [malformed_xml, invalid_cap, invalid_parameter, malformed_http]
+    Unauthenticated:
+      description: |
+        No client is known. The answer has a `WWW-Authenticate` header.
+        - `unauthenticated`: The bearer token is missing or unknown.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [unauthenticated]
+    Forbidden:
+      description: |
+        The client may not do this.
+        - `forbidden`: Its role lacks the route, the alert is another's, or it lacks `nationwide`.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [forbidden]
+    NotFound:
+      description: |
+        There is no such thing.
+        - `not_found`: No such route or alert, or an alert of another `cbe`.
+        - `unknown_reference`: A Cancel names no known message. The name is remembered.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [not_found, unknown_reference]
+    Conflict:
+      description: |
+        The message clashes with an earlier one.
+        - `identifier_reused`: Its sender and identifier were taken with other content.
+        - `alert_cancelled`: Its alert has been cancelled.
+        - `superseded`: A later message of its chain has been taken.
+        - `status_mismatch`: It would mix a drill with a live alert.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [identifier_reused, alert_cancelled, superseded, status_mismatch]
+    TooLarge:
+      description: |
+        A limit is passed.
+        - `too_large`: The body, its XML depth, or its number of infos or vertices. `detail` names the limit.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [too_large]
+    NotBroadcast:
+      description: |
+        It is CAP, but is not broadcast.
+        - `not_public`: The scope is not Public.
+        - `not_for_broadcast`: Status Draft or System, type Ack or Error, or `BLOCKCHANNEL=CMAS`.
+        - `below_threshold`: Severity, urgency and certainty give no level.
+        - `expired`: Every info has expired.
+        - `bad_time`: A time or period is faulty, or `sent` is more than a day ahead.
+        - `no_text`: There is no info, or one has no text.
+        - `text_too_long`: A text needs more than 15 pages.
+        - `bad_area`: A shape or identity cannot be read, or an info has no area.
+        - `unknown_geocode`: An info has only geocodes that are not loaded.
+        - `no_cells`: No cell covers the area.
+        - `unknown_level`: `cbc:level` names no level, or two.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [not_public, not_for_broadcast, below_threshold, expired, bad_time, no_text,
+                  text_too_long, bad_area, unknown_geocode, no_cells, unknown_level]
+    InvalidCells:
+      description: |
+        The cell file is refused.
+        - `invalid_cells`: It is faulty, or would leave no cell. `errors` lists the first 100 faults.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [invalid_cells]
+    Unavailable:
+      description: |
+        Send it again later.
+        - `store_unavailable`: The store failed. A stop is sent all the same.
+        - `serials_exhausted`: Every serial number of the message identifier is too recent.
+        - `not_ready`: The store is failing, or no peer is up.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [store_unavailable, serials_exhausted, not_ready]
+    Other:
+      description: |
+        Any route may give these.
+        - `method_not_allowed`: 405. The `Allow` header lists the path's methods.
+        - `request_timeout`: 408. The head or the body did not arrive in time.
+        - `too_large`: 413 for a body on a route that takes none; 431 for a head above 32 KiB.
+        - `internal_error`: 500. The log has the cause.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [method_not_allowed, request_timeout, too_large, internal_error]
+
+  schemas:
+    Problem:
+      description: An RFC 9457 problem document.
+      type: object
+      required: [type, title, status, code, detail]
+      properties:
+        type: {const: "about:blank"}
+        title: {type: string}
+        status: {type: integer}
+        code: {type: string, description: "Stable, for programs."}
+        detail: {type: string, description: "The cause and the place, for people."}
+        errors: {type: array, items: {$ref: "#/components/schemas/RowError"}}
+
+    Cursor:
+      description: Null on the last page. A page that is not the last may be short.
+      type: [string, "null"]
+    Health:
+      enum: [up, down]
+    AlertState:
+      enum: [scheduled, starting, active, partial, uncertain, failed, stopping, stopped, expired]
+    CellState:
+      enum: [pending, accepted, broadcasting, failed, uncertain, stopping, stopped]
+    FailureReason:
+      enum: [empty_area, not_scheduled, unknown_tracking_area, rejected, cell_failure, displaced, peer_down, no_route]
+
+    LinkTest:
+      type: object
+      required: [link_test]
+      properties:
+        link_test: {const: true}
+
+    Alert:
+      description: The chain of one CAP Alert with its Updates and Cancels.
+      type: object
+      required: [id, sender, identifier, state, status, client, created_at, notices, broadcasts, ending]
+      properties:
+        id: {type: string}
+        sender: {type: string}
+        identifier: {type: string, description: Of the first message.}
+        state: {$ref: "#/components/schemas/AlertState"}
+        status: {enum: [Actual, Exercise, System, Test, Draft]}
+        client: {type: string, description: The client that owns it.}
+        created_at: {type: string, format: date-time}
+        dry_run: {const: true}
+        notices:
+          description: What was changed or left out of the latest message.
+          type: array
+          items:
+            type: object
+            required: [code, detail]
+            properties:
+              code: {type: string}
+              detail: {type: string}
+        broadcasts:
+          description: One for each info that is broadcast, in their order.
+          type: array
+          items: {$ref: "#/components/schemas/Broadcast"}
+        ending:
+          description: Replaced by an Update, and not yet stopped.
+          type: array
+          items: {$ref: "#/components/schemas/Broadcast"}
+
+    Broadcast:
+      type: object
+      required: [language, level, message_id, serial_number, dcs, pages, text, repetition_period_s,
+        number_of_broadcasts, effective, expires, whole_network, cells, failure_reasons, failed_nodes, peers]
+      properties:
+        language: {type: string}
+        level:
+          enum: [presidential, extreme, severe, amber, monthly_test, exercise, operator, public_safety,
+            state_local_test, info, etws_earthquake, etws_tsunami, etws_earthquake_tsunami, etws_test, etws_other]
+        message_id: {type: integer, minimum: 0, maximum: 65535}
+        serial_number: {type: integer, minimum: 0, maximum: 65535}
+        dcs: {type: [integer, "null"], description: Null for an ETWS primary notification alone.}
+        pages: {type: integer, minimum: 0, maximum: 15}
+        text: {type: string, description: As a handset displays it.}
+        warning_area_coordinates: {type: string, description: "In hex, where they are sent."}
+        repetition_period_s: {type: integer, minimum: 1, maximum: 131071}
+        number_of_broadcasts: {type: integer, minimum: 0, maximum: 65535, description: 0 is until stopped.}
+        effective: {type: [string, "null"], format: date-time}
+        expires: {type: [string, "null"], format: date-time}
+        whole_network: {type: boolean}
+        cells:
+          description: The number of cells in each state.
+          type: object
+          required: [total, pending, accepted, broadcasting, failed, uncertain, stopping, stopped]
+          additionalProperties: {type: integer}
+        failure_reasons:
+          description: The number of failed cells, for each reason that has any.
+          type: object
+          propertyNames: {$ref: "#/components/schemas/FailureReason"}
+          additionalProperties: {type: integer}
+        failed_nodes: {type: array, maxItems: 10000, items: {type: string}}
+        peers:
+          type: array
+          items:
+            type: object
+            required: [name, state, cause]
+            properties:
+              name: {type: string}
+              state: {enum: [pending, accepted, rejected, uncertain, stopping, stopped]}
+              cause: {type: [string, "null"], description: Of its latest response., examples: [message_accepted]}
+              detail: {type: string, description: Of a refusal.}
+
+    AlertCell:
+      type: object
+      required: [cell, node, message_id, serial_number, state]
+      properties:
+        cell: {type: string}
+        node: {type: string}
+        message_id: {type: integer}
+        serial_number: {type: integer}
+        state: {$ref: "#/components/schemas/CellState"}
+        reason: {$ref: "#/components/schemas/FailureReason"}
+
+    Cell:
+      type: object
+      required: [cell, node, tai, radio, lat, lon, range_m, health]
+      properties:
+        cell: {type: string}
+        node: {type: string}
+        tai: {type: string}
+        radio: {type: string}
+        lat: {type: number}
+        lon: {type: number}
+        range_m: {type: number}
+        azimuth: {type: number}
+        beamwidth: {type: number}
+        coverage: {type: string, description: WKT.}
+        name: {type: string}
+        health: {$ref: "#/components/schemas/Health"}
+
+    Import:
+      type: object
+      required: [imported, skipped, invalid, errors, added, changed, removed, capped, total]
+      properties:
+        imported: {type: integer, description: Rows taken.}
+        skipped: {type: integer, description: "Rows not taken, for any reason."}
+        invalid: {type: integer, description: Faulty rows.}
+        errors: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/RowError"}}
+        added: {type: integer}
+        changed: {type: integer}
+        removed: {type: integer}
+        capped: {type: integer, description: Ranges cut to `cells.max_range_m`.}
+        total: {type: integer, description: Cells in the database now.}
+
+    RowError:
+      type: object
+      required: [line, column, message]
+      properties:
+        line: {type: integer}
+        column: {type: string, description: "Its name, or its number where it has none."}
+        message: {type: string}
+
+    Peer:
+      type: object
+      required: [name, pool, state]
+      properties:
+        name: {type: string}
+        pool: {type: string}
+        state: {$ref: "#/components/schemas/Health"}
+
+    Alarm:
+      type: object
+      required: [kind, severity, alert, peer, objects, detail, raised_at]
+      properties:
+        kind:
+          enum: [broadcast_empty_area, not_scheduled, unknown_tracking_area, no_route, request_rejected,
+            response_timeout, stop_unconfirmed, cell_failure, peer_down, protocol_error, store_failure,
+            serials_exhausted]
+        severity: {enum: [critical, major, minor]}
+        alert: {type: [string, "null"]}
+        peer: {type: [string, "null"]}
+        objects: {type: array, items: {type: string}}
+        detail: {type: string}
+        raised_at: {type: string, format: date-time}
+
+    Event:
+      type: object
+      required: [id, time, type, alert, client, peer, subject, detail, objects]
+      properties:
+        id: {type: integer}
+        time: {type: string, format: date-time}
+        type: {type: string, examples: [alert_accepted, state_changed, alarm_raised]}
+        alert: {type: [string, "null"]}
+        client: {type: [string, "null"], description: The client that acted.}
+        peer: {type: [string, "null"]}
+        subject: {type: [string, "null"], description: "A state, an alarm's kind, a code or an eNB, by `type`."}
+        detail: {type: string}
+        objects: {type: array, items: {type: string}}

@@ -1,0 +1,125 @@
+"""The cell database over REST, and the cells that an area chooses."""
+
+import pytest
+from contract import call, check_problem, get, post, shared_lab
+from harness import Area, Info, cap, cells_of
+
+HEADER = "mcc,mnc,tac,cell_id,lat,lon,name,node_bits\n"
+
+
+def load(cbcd, method, csv, **query):
+    return call(cbcd.operator, method, "/api/v1/cells", csv, **query).expect()
+
+
+def export(cbcd, **query):
+    return call(cbcd.viewer, "GET", "/api/v1/cells", headers={"Accept": "text/csv"}, **query)
+
+
+def names(cbcd, **filters):
+    return {item["cell"] for item in get(cbcd.viewer, "cells", limit=1000, **filters)["items"]}
+
+
+def test_patch_merges_and_put_replaces(lab):
+    csv = HEADER + "001,01,1,256001,15,-40,Hafen Süd,\n001,01,9,77,16,-41,,28\n262,01,1,1,52,13,,\n"
+    counts = load(lab.cbcd, "PATCH", csv)
+    assert counts.items() >= {"imported": 2, "skipped": 1, "added": 1, "changed": 1, "total": 109}.items()
+    assert names(lab.cbcd) == lab.region.zone().cells | {"001-01-77"}
+    assert names(lab.cbcd, node="001-01-77") == {"001-01-77"}
+    assert names(lab.cbcd, node="001-01-1001") == set(lab.region.site(0, 1).cells)
+
+    assert load(lab.cbcd, "PUT", csv).items() >= {"imported": 2, "removed": 107, "total": 2}.items()
+    first, _ = get(lab.cbcd.viewer, "cells")["items"]
+    assert first.items() >= {"node": "001-01-1000", "tai": "001-01-1", "lat": 15, "lon": -40}.items()
+    assert (first["name"], first["range_m"]) == ("Hafen Süd", 2000)
+    assert lab.cbcd.metric("cbc_database_cells") == 2
+
+
+def test_skip_invalid_takes_the_sound_rows_and_lists_the_others(lab):
+    csv = HEADER + "001,01,1,1,15,-40,,\n001,01,1,2,north,-40,,\n001,01,x,3,15,-40,,\n"
+    refused = check_problem(call(lab.cbcd.operator, "PUT", "/api/v1/cells", csv), 422, "invalid_cells")
+    assert [(error["line"], error["column"]) for error in refused["errors"]] == [(3, "lat"), (4, "tac")]
+    counts = load(lab.cbcd, "PUT", csv, skip_invalid="true")
+    assert (counts["imported"], counts["skipped"], counts["errors"]) == (1, 2, refused["errors"])
+    assert names(lab.cbcd) == {"001-01-1"}
+
+
+def test_an_export_reads_back_to_the_same_cells(lab):
+    counts = load(lab.cbcd, "PUT", export(lab.cbcd).body)
+    assert counts.items() >= {"imported": 108, "added": 0, "changed": 0, "removed": 0}.items()
+    check_problem(export(lab.cbcd, health="down"), 400, "invalid_parameter", "CSV")
+
+
+@pytest.mark.parametrize("end", ["stop", "kill"])
+def test_the_database_and_a_live_alerts_cells_survive_a_restart(lab, end):
+    cbcd, gone = lab.cbcd, lab.west.sites[0]
+    alert = lab.wait_on_air(lab.post(Info("First.", lab.west.area)), lab.west.cells)
+    header, *rows = lab.region.csv().splitlines()
+    assert load(cbcd, "PUT", "\n".join([header, *rows[3:]]))["removed"] == 3
+    before = cbcd.items("cells")
+    getattr(cbcd, end)()
+    cbcd.start()
+
+    assert cbcd.items("cells") == before
+    lab.wait_on_air(lab.post(Info("Second.", lab.west.area)), lab.west.cells - set(gone.cells))
+    assert {item["cell"] for item in cbcd.cells(alert)} == lab.west.cells
+    assert call(cbcd.cbe, "DELETE", f"/api/v1/alerts/{alert['id']}", wait=50).expect(202)["state"] == "stopped"
+    assert lab.sim.on_air(alert["broadcasts"][0]) == set()
+
+
+def test_failed_cells_are_down_until_they_restart(lab):
+    cbcd, site = lab.cbcd, lab.west.sites[0]
+    lab.sim.order("POST", f"/nodes/{site.node}/fail")
+    cbcd.wait_for("cells to be down", lambda: names(cbcd, health="down") == set(site.cells))
+    assert names(cbcd, health="up") == lab.region.zone().cells - set(site.cells)
+    assert {item["health"] for item in cbcd.items("cells", node=site.node)} == {"down"}
+    lab.sim.order("POST", f"/nodes/{site.node}/restart")
+    cbcd.wait_for("cells to be up", lambda: not names(cbcd, health="down"))
+
+
+@pytest.fixture(scope="module")
+def grid(tmp_path_factory):
+    with shared_lab(tmp_path_factory) as lab:
+        yield lab
+
+
+def point(column, row):
+    """Sites lie at whole numbers, 2.15 km apart along a row and 2.21 km along a column, and reach 600 m."""
+    return 15 - 0.02 * row, -40 + 0.02 * column
+
+
+def ring(*corners):
+    return [point(*corner) for corner in corners]
+
+
+AREAS = {
+    # The next sites are 3.08 km from the centre, and so reach to 2.48 km.
+    "circle": (Area(circles=[(point(4, 1), 2.3)]), [(4, 1), (3, 1), (5, 1), (4, 0), (4, 2)]),
+    "concave_polygon": (
+        Area(polygons=[ring((-0.5, -0.5), (0.5, -0.5), (0.5, 1.5), (2.5, 1.5), (2.5, 2.5), (-0.5, 2.5))]),
+        [(0, 0), (0, 1), (0, 2), (1, 2), (2, 2)],
+    ),
+    "shapes_add_up": (
+        Area(polygons=[ring((10.6, 1.7), (11.4, 1.7), (11, 2.4))], circles=[(point(0, 0), 0.1)]),
+        [(11, 2), (0, 0)],
+    ),
+    "shape_beats_geocode": (Area(circles=[(point(6, 0), 0.1)], geocodes=[("cbc:tai", "001-01-1")]), [(6, 0)]),
+    "tracking_area": (Area(geocodes=[("cbc:tai", "001-01-3")]), [(c, r) for c in (4, 5) for r in range(3)]),
+}
+
+
+def check_chosen(lab, area, cells):
+    alert = post(lab.cbcd.cbe, cap.alert(Info("Leave now.", area))).expect(202)
+    (broadcast,) = lab.wait_on_air(alert, cells)["broadcasts"]
+    sites = [site for site in lab.region.sites if cells & set(site.cells)]
+    assert set(lab.writes(broadcast)) == {mme.name for mme in lab.mmes for site in sites if site.tac in mme.tacs}
+
+
+@pytest.mark.parametrize("case", AREAS)
+def test_an_area_chooses_its_sites(grid, case):
+    area, places = AREAS[case]
+    check_chosen(grid, area, cells_of(grid.region.site(*place) for place in places))
+
+
+def test_coverage_chooses_a_cell_whose_site_lies_outside(grid):
+    north_sector = grid.region.site(7, 1).cells[0]
+    check_chosen(grid, Area(circles=[(point(7, 0.8), 0.1)]), {north_sector})
