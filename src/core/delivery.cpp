@@ -178,8 +178,7 @@ void Delivery::follow_clock(WallTime now) {
 bool Delivery::displace(const CellSet& cells) {
   const CellSet displaced = cells & wanted();
   if (displaced == displaced_) return false;
-  // They may stay on air until the newer warning arrives, so a stop still has to be confirmed there.
-  progress_.awaited |= progress_.on_air & displaced;
+
   progress_.on_air -= displaced;
   displaced_ = displaced;
   return true;
@@ -243,11 +242,19 @@ CellSet Delivery::to_rewrite() const {
   cells -= network_->learned.down - progress_.awaited;
   for (const Leg& leg : legs_) cells |= leg.to_refresh;
   if (has_stranger(Stranger::State::empty)) cells.add(kEverywhere);
-  return cells & assigned;
+  return refresh_all_ ? assigned : cells & assigned;
 }
 
 void Delivery::run_timers(Now now) {
-  const CellSet again = is_due(rewrite_at_, now.steady) ? to_rewrite() : CellSet{};
+  CellSet again;
+  if (is_due(rewrite_at_, now.steady)) {
+    again = to_rewrite();
+    refresh_all_ = false;
+  }
+  for (auto& requests : recent_) {
+    while (!requests.empty() && requests.front().sent_at + 2 * network_->settings.indication < now.steady)
+      requests.pop_front();
+  }
   for (const Route route : routes()) {
     for (std::size_t index = 0; index < route.leg.members.size(); ++index) {
       for (const Procedure procedure : {Procedure::write, Procedure::stop}) {
@@ -298,7 +305,7 @@ void Delivery::run_stop_timers(Route route, Now now) {
   }
   if (is_due(leg.precaution_at, now.steady) && !leg.confirm_at) {
     if (ran_out || leg.precaution_until <= now.steady) known.unconfirmed &= progress_.was_on_air;
-    const CellSet cells = known.unconfirmed - known.to_stop - progress_.was_on_air;
+    const CellSet cells = one_request_an_area(leg, known.unconfirmed - known.to_stop - progress_.was_on_air);
     owe_stop(route, cells);
     known.precaution |= cells;
   }
@@ -355,10 +362,11 @@ void Delivery::recover(Now now) {
       record.unanswered[index_of(Procedure::stop)] |= known.to_stop;
       known.held |= record.unanswered[index_of(Procedure::write)];
     }
-    route.leg.to_refresh = known.assigned;
+
     if (!known.unconfirmed.empty()) route.leg.confirm_at = now.steady + network_->settings.indication;
   }
   asked_ = {progress_.awaited, {}};
+  refresh_all_ = true;
 }
 
 void Delivery::insist() {
@@ -367,7 +375,7 @@ void Delivery::insist() {
 
 void Delivery::rewrite(const CellSet& cells) {
   const CellSet hit = cells.contains(kEverywhere) ? extent() : cells;
-  progress_.awaited |= progress_.on_air & hit;
+
   progress_.on_air -= hit;
   for (const Route route : routes()) {
     route.known.accepted -= hit;

@@ -142,6 +142,11 @@ class Delivery {
     std::optional<SteadyTime> precaution_at;
     std::optional<SteadyTime> precaution_until;
   };
+  struct Recent {
+    CellSet cells;
+    std::vector<TrackingArea> areas;
+    SteadyTime sent_at;
+  };
   struct Route {
     LegProgress& known;
     Leg& leg;
@@ -178,6 +183,7 @@ class Delivery {
   void send(Seat seat, Request request, const CellSet& cells, Now now, Actions& actions);
   void note_sent(Seat seat, const Request& request, const CellSet& cells, Now now);
   void note_written(LegProgress& known, const CellSet& cells, WallTime now);
+  CellSet one_request_an_area(const Leg& leg, const CellSet& cells) const;
   void recount(Member& member);
 
   // answers.cpp
@@ -193,6 +199,7 @@ class Delivery {
   // radio.cpp
   void close_window(Route route, const Window& window);
   void note_empty_nodes(const std::string& peer, const std::vector<NodeId>& nodes);
+  CellSet asked_in_passing(Procedure procedure, const CellSet& cells) const;
   void confirm_stop(const CellSet& cells);
   void plan_reload(Route route, const Restarted& restarted, const CellSet& cells);
   void note_stranger(NodeId node, Stranger::State state, const std::string& peer);
@@ -212,7 +219,11 @@ class Delivery {
   CellSet wiped_;
   /// The cells of the latest writes and stops: all that a report of an empty node can be about.
   std::array<CellSet, 2> asked_;
+  /// By Procedure: the requests with lists whose reports may still come.
+  std::array<std::deque<Recent>, 2> recent_;
   std::optional<SteadyTime> rewrite_at_;
+  /// Since a crash, what the network did is unknown until everything has been written again.
+  bool refresh_all_ = false;
   CellIndex next_pseudo_cell_ = kFirstPseudoCell;
 };
 

@@ -155,6 +155,8 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
   // Reports on other pools' latest requests may still come; this pool's earlier ones are past.
   if (!is_reporting(seat.leg)) asked_[which] -= network_->pools[seat.leg.pool].cells;
   asked_[which] |= cells;
+  if (request.indications && !request.areas.empty())
+    recent_[which].push_back({cells, request.areas, now.steady});
 
   seat.member.exchanges[which].add(cells, request.areas, broadcast_.revision, now.steady,
                                    network_->settings.response);
@@ -172,7 +174,10 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
 
   const CellSet stopped = cells & seat.known.to_stop;
   seat.known.accepted -= stopped;
-  progress_.stop_awaited |= stopped & (progress_.on_air | progress_.awaited);
+  for (const MemberProgress& record : seat.known.members)
+    seat.known.held |= stopped & record.unanswered[index_of(Procedure::write)];
+  seat.known.held |= stopped & progress_.ever_on_air;
+  progress_.stop_awaited |= stopped & (progress_.ever_on_air | progress_.awaited);
   progress_.was_on_air |= stopped & progress_.on_air;
   progress_.on_air -= stopped;
   progress_.awaited -= stopped;
@@ -198,6 +203,21 @@ void Delivery::note_written(LegProgress& known, const CellSet& cells, WallTime n
   // An ETWS primary notification has no duration of its own.
   const bool endless = is_etws(broadcast_.level) || number_of_broadcasts(broadcast_, now) == 0;
   progress_.runs_out = std::max(progress_.runs_out, endless ? WallTime::max() : *broadcast_.timing.expires);
+}
+
+/// As many of these as can be sent with no tracking area in two requests, which makes every report clear.
+CellSet Delivery::one_request_an_area(const Leg& leg, const CellSet& cells) const {
+  if (cells.contains(kEverywhere)) return cells;
+  std::size_t limit = SIZE_MAX;
+  for (const Member& member : leg.members) limit = std::min(limit, network_->peers[member.peer].max_cells);
+  CellSet chosen;
+  CellSet asked;
+  for (const CellSet& part : split(cells, network_->table(), limit)) {
+    if (part.intersects(asked)) continue;
+    chosen |= part;
+    asked |= cells_in(areas_of(part, network_->table()), network_->table());
+  }
+  return chosen;
 }
 
 void Delivery::recount(Member& member) {

@@ -43,6 +43,8 @@ class Core::Engine {
     std::size_t peer = 0;
     MessageKey key;
     std::vector<MessageKey> broadcasts;
+    /// With those that had a stop of their own out already: its indications speak for all.
+    std::vector<MessageKey> ended;
     bool answered = false;
   };
   struct RecentRestart {

@@ -29,6 +29,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const CellSet listed = reported - (network_->learned.down - progress_.awaited);
   const CellSet running = (listed & all) - displaced_ - owed;
   progress_.on_air |= running;
+  progress_.ever_on_air |= listed;
   progress_.awaited -= running;
   forget_reports(running);
   note_empty_nodes(name, indication.empty_nodes);
@@ -43,7 +44,8 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   progress_.stop_awaited |= stray;
   progress_.was_on_air |= stray;
   const std::size_t pool = network_->peers[peer].pool;
-  if (!find_leg(pool) && stray.empty()) return running & network_->learned.down;
+  const CellSet revived = running & network_->learned.down;
+  if (!find_leg(pool) && stray.empty()) return revived;
   const Route route = route_for(pool);
   route.leg.last_heard = now.steady;
   const CellSet confirming =
@@ -51,7 +53,9 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const CellSet unstopped = stray - owed - confirming;
   route.known.written |= unstopped;
   route.known.held |= stray & route.known.written;
-  return running & network_->learned.down;
+  // The report could be a late one on an older write, which the next write will show.
+  route.leg.to_refresh |= revived;
+  return revived;
 }
 
 /// An MME asks every node of a tracking area, so nodes without a targeted cell answer empty as well.
@@ -63,8 +67,8 @@ void Delivery::note_empty_nodes(const std::string& peer, const std::vector<NodeI
   const CellSet open = (target & asked_[index_of(Procedure::write)]) - (progress_.on_air - progress_.awaited);
   const CellSet failed = table.cells_of(nodes) & open;
   progress_.empty_area |= failed;
-  for (CellSet* set : {&progress_.on_air, &progress_.awaited, &progress_.not_scheduled, &progress_.left_out})
-    *set -= failed;
+  for (CellSet* set : {&progress_.on_air, &progress_.not_scheduled, &progress_.left_out}) *set -= failed;
+  progress_.awaited -= failed - asked_in_passing(Procedure::write, failed);
 
   for (const NodeId node : nodes) {
     const CellSet cells = table.cells_of({&node, 1});
@@ -113,7 +117,13 @@ void Delivery::on_cancelled(const Indication& indication) {
   const CellSet cancelled = table.find_all(indication.cells);
   // Stopped where we did not ask for it: a stop that came late, or somebody else's.
   rewrite((cancelled & wanted()) - progress_.stop_awaited - owed_stops());
-  confirm_stop(cancelled | (table.cells_of(indication.empty_nodes) & asked_[index_of(Procedure::stop)]));
+  const CellSet idle =
+      table.cells_of(indication.empty_nodes) & asked_[index_of(Procedure::stop)] & progress_.stop_awaited;
+  // Where the report may be on a request for other cells, they count as stopped but are asked once more.
+  const CellSet unclear = asked_in_passing(Procedure::stop, idle);
+  progress_.was_on_air -= unclear;
+  progress_.stop_overdue -= unclear;
+  confirm_stop(cancelled | (idle - unclear));
 
   if (!progress_.stop_awaited.contains(kEverywhere)) return;
   auto nodes = unknown_nodes(indication.cells, table);
@@ -122,15 +132,32 @@ void Delivery::on_cancelled(const Indication& indication) {
   if (!has_stranger(Stranger::State::stopping)) confirm_stop({kEverywhere});
 }
 
+/// Those of the cells whose node was lately asked about other cells of their tracking area, and so had to
+/// answer empty.
+CellSet Delivery::asked_in_passing(Procedure procedure, const CellSet& cells) const {
+  const auto& requests = recent_[index_of(procedure)];
+
+  std::vector<CellIndex> found;
+  for (const CellIndex cell : cells.to_vector()) {
+    const TrackingArea area = network_->table()[cell].area;
+    const auto passes = [&](const Recent& request) {
+      return std::binary_search(request.areas.begin(), request.areas.end(), area) &&
+             !request.cells.contains(cell);
+    };
+    if (std::ranges::any_of(requests, passes)) found.push_back(cell);
+  }
+  return CellSet(found);
+}
+
 void Delivery::confirm_stop(const CellSet& cells) {
   for (CellSet* set : {&progress_.stop_awaited, &progress_.was_on_air, &progress_.stop_overdue})
     *set -= cells;
   for (LegProgress& known : progress_.legs) known.unconfirmed -= cells;
+  progress_.ever_on_air -= cells - progress_.on_air;
 }
 
 void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSet& cells) {
-  progress_.on_air -= cells;
-  progress_.awaited -= cells;
+  for (CellSet* set : {&progress_.on_air, &progress_.ever_on_air, &progress_.awaited}) *set -= cells;
   forget_reports(cells);
   if (wanted().contains(kEverywhere) && cells.size() < failure.cells.size()) {
     note_stranger(failure.node, Stranger::State::failed, network_->peers[peer].name);
@@ -138,8 +165,8 @@ void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSe
 }
 
 void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells) {
-  confirm_stop(cells);
   progress_.on_air -= cells;
+  confirm_stop(cells);
   forget_reports(cells);
   const CellSet target = wanted() - displaced_;
   const bool whole = target.contains(kEverywhere);

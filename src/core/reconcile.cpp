@@ -140,6 +140,7 @@ void Core::Engine::send_sweeps(Now now) {
     Sweep sweep{.peer = *peer, .key = {0, ++sweep_serial_}};
     for (const auto& [id, entry] : roster.unfinished()) {
       for (Delivery& delivery : entry->tracked.deliveries()) {
+        if (!delivery.is_live()) sweep.ended.push_back(delivery.broadcast().key);
         if (delivery.join_stop_all(*peer, now)) sweep.broadcasts.push_back(delivery.broadcast().key);
       }
     }

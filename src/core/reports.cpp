@@ -120,7 +120,7 @@ void Core::Engine::take(std::size_t peer, const Indication& indication, Now now)
   if (network.learned.reporting[index_of(indication.procedure)].insert(name).second) journal.note_network();
 
   if (sweep != nullptr) {
-    for (const MessageKey key : sweep->broadcasts) {
+    for (const MessageKey key : sweep->ended) {
       if (Delivery* swept = roster.touch(key)) swept->on_cancelled(indication);
     }
   } else if (indication.procedure == Procedure::stop) {

@@ -89,6 +89,8 @@ struct Progress {
   /// Cells imported while it covered the whole network.
   CellSet adopted;
   CellSet on_air;
+  /// Reported on air at some time, and not reported since to have stopped, failed or restarted.
+  CellSet ever_on_air;
   /// Written since the radio last spoke of them.
   CellSet awaited;
   CellSet empty_area;

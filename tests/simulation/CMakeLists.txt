@@ -1,0 +1,3 @@
+cbc_test(simulation SOURCES authority.cpp simulation_test.cpp world.cpp LIBRARIES cbc::cbs cbc::core cbc::sbcap cbc::sim)
+# It runs for longer than it compiles.
+target_compile_options(simulation_test PRIVATE -O1)

@@ -1,0 +1,147 @@
+// Random histories of messages and faults, judged by what the simulated eNBs and handsets do.
+// CBC_HISTORIES=10000 runs more of them; CBC_SEED=N runs one and prints all that happens in it.
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+#include "authority.hpp"
+#include "cbc/base/text.hpp"
+
+namespace cbc::simulation {
+namespace {
+
+using core::CellState;
+
+std::optional<std::uint32_t> setting(const char* name) {
+  const char* value = std::getenv(name);
+  return value == nullptr ? std::nullopt : parse_number<std::uint32_t>(value);
+}
+
+class Trial {
+ public:
+  Trial(std::uint32_t seed, bool trace) : dice_(seed), world_(dice_, trace), authority_(world_, dice_) {}
+
+  /// What went wrong, if anything did.
+  std::vector<std::string> run() {
+    for (int step = 0; step < 40; ++step) {
+      if (dice_.percent(50)) {
+        authority_.act();
+      } else {
+        world_.inject_fault();
+      }
+      world_.run_for(Millis{1} + dice_.millis(dice_.percent(50) ? 200 : 8000));
+    }
+    world_.cease_faults();
+    world_.run_for(Seconds{400});
+    expect(!authority_.is_waiting(), "a message was never answered");
+    check_air();
+    check_reports();
+    check_handsets();
+
+    authority_.stop_all();
+    world_.run_for(Seconds{400});
+    check_air();
+    check_reports();
+    const std::size_t requests = world_.requests_sent();
+    world_.run_for(Seconds{200});
+    expect(world_.requests_sent() == requests || !world_.ran().failed().empty(),
+           "requests go on after everything has stopped");
+    for (const auto& [key, alarm] : world_.alarms())
+      expect(false, fmt::format("the alarm {} stays: {}", to_string(key.kind), alarm.detail));
+    faults_.insert(faults_.end(), authority_.violations().begin(), authority_.violations().end());
+    return faults_;
+  }
+
+ private:
+  void expect(bool holds, const std::string& fault) {
+    if (holds) return;
+    world_.note("FAULT " + fault);
+    faults_.push_back(fault);
+  }
+  void expect_same(const CellSet& actual, const CellSet& expected, const std::string& what) {
+    expect(actual == expected, fmt::format("{}: too many {}, too few {}", what, to_text(actual - expected),
+                                           to_text(expected - actual)));
+  }
+
+  /// Exactly the right cells broadcast, each with the period that was last asked for.
+  void check_air() {
+    const auto expected = authority_.expected();
+    std::map<std::string, CellSet> on_air;
+    for (const auto& [key, transmission] : world_.ran().transmissions()) {
+      const sim::Notification& notification = *transmission.notification;
+      if (notification.warning_type || transmission.cells.empty()) continue;
+      const std::string text = sim::read_pages(notification.dcs, notification.content).value().body;
+      on_air[text] |= transmission.cells;
+      const auto wanted = expected.find(text);
+      if (wanted == expected.end()) {
+        expect(false, fmt::format("'{}' is still on air in {}", text, to_text(transmission.cells)));
+      } else {
+        expect(transmission.period == wanted->second.first->timing.repetition_period,
+               fmt::format("'{}' has an old period in {}", text, to_text(transmission.cells)));
+      }
+    }
+    for (const auto& [text, wanted] : expected)
+      expect_same(on_air[text], wanted.second - world_.ran().failed(), fmt::format("'{}' on air", text));
+  }
+
+  void check_reports() {
+    for (const Authority::Alert& alert : authority_.alerts()) {
+      const auto status = world_.core().status(alert.id).value();
+      expect(status.has_value(), "an alert that was taken is unknown: " + alert.id);
+      if (!status) continue;
+      expect(status->ending.empty(), alert.id + " is still ending a broadcast");
+      expect(!alert.cancelled || has_ended(status->state),
+             fmt::format("{} is cancelled but {}", alert.id, to_string(status->state)));
+      for (const core::BroadcastStatus& each : status->broadcasts) {
+        const std::string name = fmt::format("'{}' reported as ", each.broadcast.text);
+        expect_same(each.cells[CellState::broadcasting], world_.ran().on_air(each.broadcast.key),
+                    name + "broadcasting");
+        for (const CellState state :
+             {CellState::pending, CellState::accepted, CellState::uncertain, CellState::stopping}) {
+          expect_same(each.cells[state], {}, name + std::string(to_string(state)));
+        }
+      }
+    }
+  }
+
+  /// Each has displayed what is on air in its cell, nothing twice, and has dropped no new text.
+  void check_handsets() {
+    const auto expected = authority_.expected();
+    CellIndex cell = 0;
+    for (const sim::Handset& handset : world_.ran().handsets()) {
+      std::map<std::string, int> displayed;
+      for (const sim::Reception& reception : handset.receptions()) {
+        expect(reception.outcome == sim::Reception::Outcome::displayed,
+               fmt::format("cell {}: '{}' is {}", cell, reception.text.body, to_string(reception.outcome)));
+        if (reception.notification->warning_type) continue;
+        expect(++displayed[reception.text.body] == 1,
+               fmt::format("cell {}: '{}' is displayed again", cell, reception.text.body));
+      }
+      for (const auto& [text, wanted] : expected) {
+        const bool due = wanted.second.contains(cell) && !world_.ran().failed().contains(cell);
+        expect(!due || displayed.contains(text), fmt::format("cell {}: '{}' is never displayed", cell, text));
+      }
+      ++cell;
+    }
+  }
+
+  Dice dice_;
+  World world_;
+  Authority authority_;
+  std::vector<std::string> faults_;
+};
+
+TEST(Simulation, OnceFaultsCeaseExactlyTheRightCellsBroadcast) {
+  const auto only = setting("CBC_SEED");
+  const std::uint32_t first = only.value_or(1);
+  const std::uint32_t count = only ? 1 : setting("CBC_HISTORIES").value_or(200);
+  for (std::uint32_t seed = first; seed < first + count; ++seed) {
+    const auto faults = Trial(seed, only.has_value()).run();
+    EXPECT_TRUE(faults.empty()) << "CBC_SEED=" << seed << ": " << faults.front() << " (" << faults.size()
+                                << " faults)";
+  }
+}
+
+}  // namespace
+}  // namespace cbc::simulation

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <map>
+#include <random>
+
+#include "cbc/core/core.hpp"
+#include "cbc/sim/network.hpp"
+
+namespace cbc::simulation {
+
+class Dice {
+ public:
+  explicit Dice(std::uint32_t seed) : engine_(seed) {}
+  /// From 0 to `bound` - 1, the same with every standard library.
+  std::uint32_t below(std::size_t bound) { return static_cast<std::uint32_t>(engine_() % bound); }
+  bool percent(std::uint32_t chance) { return below(100) < chance; }
+  Millis millis(std::size_t bound) { return Millis{below(bound)}; }
+
+ private:
+  std::mt19937 engine_;
+};
+
+/// What survives a crash.
+class Disk final : public core::History {
+ public:
+  void commit(const core::Write& write);
+  core::Snapshot snapshot() const;
+  Result<std::vector<core::MessageRecord>> messages_named(const std::string& identifier) override;
+  Result<std::optional<core::AlertRecord>> alert(const std::string& id) override;
+
+ private:
+  std::map<std::string, core::AlertRecord> alerts_;
+  std::vector<core::MessageRecord> messages_;
+  std::map<MessageKey, WallTime> serials_;
+  core::NetworkRecord network_;
+};
+
+/// The core between a disk and the simulator's network, on a simulated clock. Messages travel as SBc-AP.
+class World {
+ public:
+  /// Empty where the daemon crashed before it answered.
+  using ReplyHandler = std::function<void(const std::optional<Result<core::Receipt>>&)>;
+  static constexpr CellIndex kCells = 36;
+
+  World(Dice& dice, bool trace);
+
+  void at(Millis delay, std::function<void()> task);
+  void run_for(Millis span);
+  void submit(core::Command command, ReplyHandler handler);
+  void inject_fault();
+  /// From now on nothing is lost or late, and every link and eNB is back. Failed cells may stay so.
+  void cease_faults();
+  void note(const std::string& text) const;
+
+  Now now() const { return {kEpoch + clock_.time_since_epoch(), clock_}; }
+  core::Core& core() { return *core_; }
+  sim::Ran& ran() { return network_.ran(); }
+  const cells::Table& table() const { return *table_; }
+  const std::map<AlarmKey, Alarm>& alarms() const { return alarms_; }
+  std::size_t requests_sent() const { return requests_sent_; }
+  /// Sees each request as it leaves the core.
+  std::function<void(const core::Request&)> on_request;
+
+ private:
+  static constexpr WallTime kEpoch{Seconds{1'800'000'000}};
+
+  struct Wire {
+    bool up = false;
+    /// Messages in flight belong to one association, and are lost with it.
+    sim::ConnectionId association = 0;
+    /// Each direction keeps its order.
+    SteadyTime to_mme_free;
+    SteadyTime to_core_free;
+  };
+
+  void boot();
+  void crash();
+  void advance();
+  void store(core::Write write);
+  void connect(std::size_t peer);
+  void disconnect(std::size_t peer);
+  void send(std::size_t peer, const core::Request& request);
+  void pump(std::size_t peer);
+  void deliver(std::size_t peer, const sbcap::Message& message);
+  void travel(SteadyTime& free, std::function<void()> arrival);
+  void misbehave(std::size_t peer);
+  void disturb_radio();
+
+  Dice& dice_;
+  bool trace_;
+  bool faulty_ = true;
+  core::Settings settings_;
+  sim::Network network_;
+  std::shared_ptr<const cells::Table> table_;
+  SteadyTime clock_{Seconds{1}};
+  std::multimap<SteadyTime, std::function<void()>> agenda_;
+
+  Disk disk_;
+  SteadyTime disk_free_;
+  SteadyTime disk_broken_until_;
+  std::unique_ptr<core::Core> core_;
+  /// Counts crashes, so that what a dead process had begun comes to nothing.
+  std::uint32_t life_ = 0;
+  SteadyTime wake_at_;
+  std::vector<Wire> wires_;
+  std::uint64_t next_ticket_ = 0;
+  std::map<std::uint64_t, ReplyHandler> handlers_;
+  std::map<AlarmKey, Alarm> alarms_;
+  std::size_t requests_sent_ = 0;
+};
+
+std::string to_text(const CellSet& cells);
+
+}  // namespace cbc::simulation
