@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+
 #include "cbc/plan/planner.hpp"
 
 namespace cbc::service {
