@@ -29,7 +29,7 @@ FIELDS(core::Alert, a, b, c, d, e, f, g, h, i, j, k, l, m)
 FIELDS(core::MemberProgress, a, b, c, d, e, f)
 FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
 FIELDS(core::Stranger, a, b, c)
-FIELDS(core::Progress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s)
+FIELDS(core::Progress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t)
 FIELDS(core::AlertRecord, a, b, c, d)
 FIELDS(core::MessageRecord, a, b, c, d, e, f, g, h, i, j)
 FIELDS(core::SerialUse, a, b)
@@ -113,6 +113,7 @@ core::Progress full_progress() {
           {19},
           {20},
           {21},
+          {25},
           {{NodeId(plmn, 1), "mme-d"}},
           {{CellId(plmn, 2), stranger}},
           {22},
