@@ -32,6 +32,8 @@ class Call {
   std::string list_broadcasts() { return view::broadcasts(ran_, request_.parameter("cells") != "false"); }
   std::string list_handsets() { return view::handsets(ran_, now_); }
   std::string show_handset() { return view::handset(ran_.handsets()[handset()], now_); }
+  std::string show_radio() { return view::radio(ran_); }
+  std::string show_receiver() { return view::receiver(ran_.handsets()[handset()].receiver(), now_); }
 
   std::string show_cell() {
     const auto id = CellId::parse(name());
@@ -73,8 +75,13 @@ class Call {
   std::string send_raw() {
     const Bytes octets = order_.required("hex", order_.hex("hex"));
     order_.finish();
-    if (server().connections() == 0) throw Refusal{409, "not_connected", "no CBC is connected to " + name()};
-    server().send_to_all(octets);
+    connected_server().send_to_all(octets);
+    return show_mme();
+  }
+
+  std::string send_error() {
+    const sbcap::ErrorIndication error = read_error(order_);
+    connected_server().mme().relay(error, now_.steady);
     return show_mme();
   }
 
@@ -109,11 +116,33 @@ class Call {
     return view::handset(ran_.handsets().back(), now_);
   }
 
-  std::string move_handset() {
-    const CellIndex cell = order_.cell("cell", order_.required("cell", order_.text("cell")), ran_.topology());
+  std::string change_handset() {
+    const std::size_t index = handset();
+    const auto text = order_.text("cell");
+    const CellIndex cell = text ? order_.cell("cell", *text, ran_.topology()) : 0;
+    const Rrc rrc = read_rrc(order_, ran_.handsets()[index].rrc());
     order_.finish();
-    ran_.move_handset(handset(), cell, now_.steady);
+    ran_.set_rrc(index, rrc, now_.steady);
+    if (text) ran_.move_handset(index, cell, now_.steady);
     return show_handset();
+  }
+
+  std::string interfere() {
+    ran_.interfere(handset(), read_interference(order_), now_.steady);
+    return show_receiver();
+  }
+
+  std::string release_segments() {
+    order_.finish();
+    ran_.release_segments(handset(), now_.steady);
+    return show_receiver();
+  }
+
+  std::string set_radio() {
+    const std::size_t octets = read_segment_octets(order_, ran_.segment_octets());
+    order_.finish();
+    ran_.set_segment_octets(octets);
+    return show_radio();
   }
 
  private:
@@ -129,6 +158,11 @@ class Call {
       if (candidate->mme().settings().name == name()) return *candidate;
     }
     not_found("MME");
+  }
+
+  MmeServer& connected_server() const {
+    if (server().connections() == 0) throw Refusal{409, "not_connected", "no CBC is connected to " + name()};
+    return server();
   }
 
   std::size_t handset() const {
@@ -188,16 +222,32 @@ struct Route {
 };
 
 constexpr Route kRoutes[]{
-    {"GET", "/mmes", &Call::list_mmes},          {"GET", "/mmes/*", &Call::show_mme},
-    {"PATCH", "/mmes/*", &Call::set_traits},     {"GET", "/mmes/*/received", &Call::show_received},
-    {"GET", "/mmes/*/sent", &Call::show_sent},   {"PUT", "/mmes/*/answers", &Call::set_answering},
-    {"POST", "/mmes/*/release", &Call::release}, {"PUT", "/mmes/*/link", &Call::set_link},
-    {"POST", "/mmes/*/raw", &Call::send_raw},    {"POST", "/mmes/*/tamper", &Call::tamper},
-    {"GET", "/nodes/*", &Call::show_node},       {"PUT", "/nodes/*", &Call::set_node},
-    {"POST", "/nodes/*/fail", &Call::fail_node}, {"POST", "/nodes/*/restart", &Call::restart_node},
-    {"GET", "/cells/*", &Call::show_cell},       {"GET", "/broadcasts", &Call::list_broadcasts},
-    {"GET", "/handsets", &Call::list_handsets},  {"POST", "/handsets", &Call::add_handset},
-    {"GET", "/handsets/*", &Call::show_handset}, {"PATCH", "/handsets/*", &Call::move_handset},
+    {"GET", "/mmes", &Call::list_mmes},
+    {"GET", "/mmes/*", &Call::show_mme},
+    {"PATCH", "/mmes/*", &Call::set_traits},
+    {"GET", "/mmes/*/received", &Call::show_received},
+    {"GET", "/mmes/*/sent", &Call::show_sent},
+    {"PUT", "/mmes/*/answers", &Call::set_answering},
+    {"POST", "/mmes/*/release", &Call::release},
+    {"PUT", "/mmes/*/link", &Call::set_link},
+    {"POST", "/mmes/*/raw", &Call::send_raw},
+    {"POST", "/mmes/*/tamper", &Call::tamper},
+    {"GET", "/nodes/*", &Call::show_node},
+    {"PUT", "/nodes/*", &Call::set_node},
+    {"POST", "/nodes/*/fail", &Call::fail_node},
+    {"POST", "/nodes/*/restart", &Call::restart_node},
+    {"GET", "/cells/*", &Call::show_cell},
+    {"GET", "/broadcasts", &Call::list_broadcasts},
+    {"GET", "/handsets", &Call::list_handsets},
+    {"POST", "/handsets", &Call::add_handset},
+    {"GET", "/handsets/*", &Call::show_handset},
+    {"PATCH", "/handsets/*", &Call::change_handset},
+    {"GET", "/handsets/*/radio", &Call::show_receiver},
+    {"PUT", "/handsets/*/radio", &Call::interfere},
+    {"POST", "/handsets/*/release", &Call::release_segments},
+    {"POST", "/mmes/*/error", &Call::send_error},
+    {"GET", "/radio", &Call::show_radio},
+    {"PATCH", "/radio", &Call::set_radio},
 };
 
 const Route& route_of(const http::Request& request) {
@@ -212,7 +262,7 @@ const Route& route_of(const http::Request& request) {
   }
   if (!methods.empty()) throw Refusal{405, "method_not_allowed", methods};
   throw Refusal{404, "not_found",
-                "no such route; there are /mmes, /nodes/ID, /cells/ID, /broadcasts and /handsets"};
+                "no such route; there are /mmes, /nodes/ID, /cells/ID, /broadcasts, /radio and /handsets"};
 }
 
 }  // namespace

@@ -31,6 +31,15 @@ std::optional<std::size_t> Fields::index_among(std::string_view key,
 }
 
 MmeTraits read_traits(Fields& fields, MmeTraits traits) {
+  if (const auto names = fields.texts("unknown_tais")) {
+    traits.unknown_tais.clear();
+    for (const std::string& name : *names) {
+      const auto area = TrackingArea::parse(name);
+      if (!area)
+        fields.reject("unknown_tais", "expected tracking areas such as 001-01-7, not " + quote(name));
+      traits.unknown_tais.push_back(*area);
+    }
+  }
   return {
       fields.flag("indications").value_or(traits.indications),
       fields.number<std::size_t>("cells_per_indication", 1, sbcap::kMaxListSize)
@@ -38,7 +47,18 @@ MmeTraits read_traits(Fields& fields, MmeTraits traits) {
       fields.number<Millis>("indication_delay_ms", 0, kLongestDelayMs).value_or(traits.indication_delay),
       fields.choice<Container>("empty_area_container", kContainerNames).value_or(traits.empty_area_container),
       fields.flag("global_enb_id").value_or(traits.global_enb_id),
+      std::move(traits.unknown_tais),
   };
+}
+
+Rrc read_rrc(Fields& fields, Rrc rrc) {
+  return {fields.choice<RrcState>("state", kRrcStateNames).value_or(rrc.state),
+          fields.number<Millis>("paging_cycle_ms", 0, kLongestDelayMs).value_or(rrc.paging_cycle)};
+}
+
+std::size_t read_segment_octets(Fields& fields, std::size_t octets) {
+  constexpr std::int64_t kLongestContent = 9600;
+  return fields.number<std::size_t>("segment_octets", 1, kLongestContent).value_or(octets);
 }
 
 Handset read_handset(Fields& fields, const Topology& topology, std::span<const Handset> others) {
@@ -51,7 +71,7 @@ Handset read_handset(Fields& fields, const Topology& topology, std::span<const H
     if (language.size() != 2) fields.reject("languages", "expected two-letter codes, not " + quote(language));
     language = to_lower(language);
   }
-  return {std::move(name), topology.cells()[cell].id, std::move(languages)};
+  return {std::move(name), topology.cells()[cell].id, std::move(languages), read_rrc(fields, {})};
 }
 
 std::string read_name(Fields& fields) {

@@ -61,11 +61,16 @@ class Fields {
 };
 
 inline constexpr std::array<std::string_view, 3> kContainerNames{"specified", "ies", "extensions"};
+inline constexpr std::array<std::string_view, 2> kRrcStateNames{"idle", "connected"};
 inline constexpr std::int64_t kLongestDelayMs = 86'400'000;
 
 /// `traits`, changed by the keys that are there.
 MmeTraits read_traits(Fields& fields, MmeTraits traits);
-/// The keys `name`, `cell` and `languages`.
+/// `rrc`, changed by the keys `state` and `paging_cycle_ms`.
+Rrc read_rrc(Fields& fields, Rrc rrc);
+/// The key `segment_octets`, or else `octets`.
+std::size_t read_segment_octets(Fields& fields, std::size_t octets);
+/// The keys `name`, `cell` and `languages`, and those of `read_rrc`.
 Handset read_handset(Fields& fields, const Topology& topology, std::span<const Handset> others);
 /// The key `name`, which must be fit for a URL.
 std::string read_name(Fields& fields);

@@ -16,6 +16,7 @@ Result<> serve(Scenario scenario) {
   io::Loop loop;
   loop.on_signals({SIGTERM, SIGINT}, [&](int) { loop.stop(); });
   Network network(std::move(scenario.topology), scenario.mmes);
+  network.ran().set_segment_octets(scenario.segment_octets);
   for (Handset& handset : scenario.handsets)
     network.ran().add_handset(std::move(handset), Now::from_clocks().steady);
 

@@ -22,9 +22,12 @@ void apply(const Tampering& tampering, per::RawPdu& pdu) {
   auto ie = std::ranges::find(ies, tampering.ie, &per::RawIe::id);
   if (ie == ies.end()) ie = ies.insert(ie, {tampering.ie, per::Criticality::reject});
   ie->criticality = tampering.criticality.value_or(ie->criticality);
-  if (tampering.value) {
-    ie->value = *tampering.value;
-  } else {
+  if (tampering.value) ie->value = *tampering.value;
+  if (tampering.place == Tampering::Place::first) {
+    std::rotate(ies.begin(), ie, ie + 1);
+  } else if (tampering.place == Tampering::Place::twice) {
+    ies.insert(ie, per::RawIe(*ie));
+  } else if (!tampering.value) {
     ies.erase(ie);
   }
 }

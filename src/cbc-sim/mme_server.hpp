@@ -33,12 +33,15 @@ class Trace {
 
 /// A change to one IE of the next message of a procedure, to make a faulty PDU of a good one.
 struct Tampering {
+  enum class Place : std::uint8_t { same, first, twice };
+
   sbcap::ProcedureCode procedure{};
   std::uint16_t ie = 0;
   /// Absent: as it was; `reject` for an IE that is added.
   std::optional<per::Criticality> criticality;
-  /// Absent: the IE is removed.
+  /// Absent: the IE is removed, unless it gets another place.
   std::optional<Bytes> value;
+  Place place = Place::same;
 };
 
 /// Takes a PDU apart into its IEs, if it can be.

@@ -16,6 +16,17 @@ constexpr std::array<std::string_view, 2> kRequests{"write", "stop"};
 constexpr std::array<std::string_view, 7> kAnswers{
     "write_replace_response", "stop_response",      "error_indication",  "write_replace_indication",
     "stop_indication",        "restart_indication", "failure_indication"};
+constexpr std::array<std::string_view, 3> kPlaces{"same", "first", "twice"};
+
+std::optional<sbcap::Diagnostics> read_diagnostics(Order& order) {
+  const auto ie = order.number<std::uint16_t>("ie", 0, 65535);
+  if (!ie) return std::nullopt;
+  const bool missing = order.flag("missing").value_or(false);
+  sbcap::Diagnostics diagnostics;
+  diagnostics.ies = {{per::Criticality::reject, *ie,
+                      missing ? per::TypeOfError::missing : per::TypeOfError::not_understood}};
+  return diagnostics;
+}
 
 }  // namespace
 
@@ -62,6 +73,20 @@ std::optional<Bytes> Order::hex(std::string_view key) {
   return octets;
 }
 
+std::bitset<kMaxSegments> Order::segments(std::string_view key) {
+  constexpr std::string_view kExpected = "expected a list of numbers from 0 to 63";
+  std::bitset<kMaxSegments> numbers;
+  const auto* value = find(key);
+  if (!value) return numbers;
+  if (!value->is_array()) reject(key, kExpected);
+  for (const auto& item : value->get_array()) {
+    if (!item.is_int64() || static_cast<std::size_t>(item.get_int64()) >= kMaxSegments)
+      reject(key, kExpected);
+    numbers.set(item.get_int64());
+  }
+  return numbers;
+}
+
 void Order::finish() {
   for (const auto& item : object_) {
     if (!asked_.contains(std::string_view(item.key()))) reject(quote(item.key()), "unknown key");
@@ -89,23 +114,44 @@ Answering read_answering(Order& order) {
   Answering answering{.mode = order.required("mode", order.choice<Answering::Mode>("mode", view::kModeNames)),
                       .procedure = order.choice<sbcap::ProcedureCode>("only", kRequests),
                       .times = order.number<std::size_t>("times", 1, INT32_MAX).value_or(0)};
-  if (answering.mode == Answering::Mode::delay)
+  using enum Answering::Mode;
+  const Answering::Mode mode = answering.mode;
+  if (mode == delay)
     answering.delay = order.required("delay_ms", order.number<Millis>("delay_ms", 0, kLongestDelayMs));
-  if (answering.mode == Answering::Mode::refuse) {
+  if (mode == stall || mode == lag)
+    answering.delay = order.number<Millis>("delay_ms", 1, kLongestDelayMs).value_or(Millis(0));
+  if (mode == refuse || mode == error) {
     answering.cause = order.number<sbcap::Cause>("cause", 1, 255).value_or(answering.cause);
-    if (const auto ie = order.number<std::uint16_t>("ie", 0, 65535)) {
-      answering.diagnostics.emplace().ies = {
-          {per::Criticality::reject, *ie, per::TypeOfError::not_understood}};
-    }
+    answering.diagnostics = read_diagnostics(order);
   }
+  if (mode != drop && mode != ignore)
+    answering.repeats = order.number<std::size_t>("repeats", 0, 100).value_or(0);
+  if (answering.repeats > 0)
+    answering.repeat_interval = order.number<Millis>("repeat_ms", 0, kLongestDelayMs).value_or(Millis(0));
   order.finish();
   return answering;
+}
+
+Interference read_interference(Order& order) {
+  const Interference interference{order.flag("lose_paging").value_or(false), order.segments("lose_segments"),
+                                  order.segments("hold_segments")};
+  order.finish();
+  return interference;
+}
+
+sbcap::ErrorIndication read_error(Order& order) {
+  sbcap::ErrorIndication error{
+      order.number<sbcap::Cause>("cause", 0, 255).value_or(sbcap::Cause::unspecified_error),
+      read_diagnostics(order)};
+  order.finish();
+  return error;
 }
 
 Tampering read_tampering(Order& order) {
   Tampering tampering{order.required("message", order.choice<sbcap::ProcedureCode>("message", kAnswers)),
                       order.required("ie", order.number<std::uint16_t>("ie", 0, 65535)),
-                      order.choice<per::Criticality>("criticality", kCriticalities), order.hex("hex")};
+                      order.choice<per::Criticality>("criticality", kCriticalities), order.hex("hex"),
+                      order.choice<Tampering::Place>("place", kPlaces).value_or(Tampering::Place::same)};
   order.finish();
   return tampering;
 }

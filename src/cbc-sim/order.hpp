@@ -17,6 +17,7 @@ class Order final : public Fields {
   std::optional<std::string> text(std::string_view key) override;
   std::optional<std::vector<std::string>> texts(std::string_view key) override;
   std::optional<Bytes> hex(std::string_view key);
+  std::bitset<kMaxSegments> segments(std::string_view key);
   void finish() override;
   [[noreturn]] void reject(std::string_view key, std::string_view problem) const override;
 
@@ -29,6 +30,8 @@ class Order final : public Fields {
 };
 
 Answering read_answering(Order& order);
+Interference read_interference(Order& order);
+sbcap::ErrorIndication read_error(Order& order);
 Tampering read_tampering(Order& order);
 
 }  // namespace cbc::sim

@@ -198,6 +198,9 @@ Scenario load_scenario(const std::filesystem::path& file) {
     scenario.handsets.push_back(read_handset(table, scenario.topology, scenario.handsets));
     table.finish();
   }
+  Table radio = top.table("radio");
+  scenario.segment_octets = read_segment_octets(radio, scenario.segment_octets);
+  radio.finish();
   top.finish();
   if (scenario.mmes.empty()) top.reject("mme", "expected at least one [[mme]]");
   return scenario;

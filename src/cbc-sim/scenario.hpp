@@ -18,6 +18,7 @@ struct Scenario {
   /// One for each MME.
   std::vector<sctp::Endpoint> endpoints;
   std::vector<Handset> handsets;
+  std::size_t segment_octets = kDefaultSegmentOctets;
 };
 
 // Both throw `BadInput`, with file and line.

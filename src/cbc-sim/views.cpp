@@ -42,6 +42,7 @@ json::object mme_object(const MmeServer& server) {
   object["indication_delay_ms"] = traits.indication_delay.count();
   object["empty_area_container"] = name_of(traits.empty_area_container, kContainerNames);
   object["global_enb_id"] = traits.global_enb_id;
+  object["unknown_tais"] = names(traits.unknown_tais);
   return object;
 }
 
@@ -57,11 +58,16 @@ json::object notification_object(const Notification& notification) {
   return object;
 }
 
-json::object transmission_object(const Transmission& transmission) {
+json::object transmission_object(const Transmission& transmission, Radio radio) {
   json::object object = notification_object(*transmission.notification);
   object["repetition_period"] = transmission.period.count();
   object["number_of_broadcasts"] = transmission.count;
   object["sent"] = transmission.sent;
+  object["sib"] = sib_number(transmission.sibs.front().kind, radio);
+  if (!transmission.notification->warning_type) {
+    auto& sizes = object["segments"].emplace_array();
+    for (const Sib& sib : transmission.sibs) sizes.emplace_back(sib.octets.size());
+  }
   return object;
 }
 
@@ -73,7 +79,8 @@ json::object cell_object(const Ran& ran, CellIndex index) {
                       {"failed", ran.failed().contains(index)}};
   auto& on_air = object["broadcasts"].emplace_array();
   for (const auto& [id, transmission] : ran.transmissions()) {
-    if (transmission.cells.contains(index)) on_air.push_back(transmission_object(transmission));
+    if (transmission.cells.contains(index))
+      on_air.push_back(transmission_object(transmission, cell.id.radio()));
   }
   return object;
 }
@@ -92,6 +99,8 @@ json::object handset_object(const Handset& handset, Now now) {
   }
   return {{"name", handset.name()},
           {"cell", to_string(handset.cell())},
+          {"state", name_of(handset.rrc().state, kRrcStateNames)},
+          {"paging_cycle_ms", handset.rrc().paging_cycle.count()},
           {"displayed", std::move(displayed)},
           {"discarded", std::move(discarded)}};
 }
@@ -142,7 +151,7 @@ std::string cell(const Ran& ran, CellIndex cell) { return json::serialize(cell_o
 std::string broadcasts(const Ran& ran, bool with_cells) {
   json::array items;
   for (const auto& [id, transmission] : ran.transmissions()) {
-    json::object item = transmission_object(transmission);
+    json::object item = transmission_object(transmission, Radio::lte);
     item["cell_count"] = transmission.cells.size();
     if (with_cells) item["cells"] = names(ran.topology().identities(transmission.cells));
     items.push_back(std::move(item));

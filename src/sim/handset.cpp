@@ -26,9 +26,27 @@ std::string_view to_string(Reception::Outcome outcome) {
   return kNames.at(static_cast<std::size_t>(outcome));
 }
 
+SteadyTime Handset::next_occasion(SteadyTime now) const {
+  const Millis cycle = rrc_.paging_cycle;
+  if (rrc_.state == RrcState::connected || cycle == Millis(0)) return now;
+  return now + (cycle - now.time_since_epoch() % cycle) % cycle;
+}
+
+void Handset::read(const std::vector<Sib>& sibs, SteadyTime now) {
+  for (const Sib& sib : sibs) {
+    if (auto whole = receiver_.receive(sib, now))
+      hear(std::make_shared<const Notification>(std::move(*whole)), now);
+  }
+}
+
+void Handset::release(SteadyTime now) {
+  for (Notification& whole : receiver_.release(now))
+    hear(std::make_shared<const Notification>(std::move(whole)), now);
+}
+
 void Handset::hear(const std::shared_ptr<const Notification>& notification, SteadyTime now) {
-  Seen& seen = seen_[{cell_.plmn(), notification->key, notification->warning_type.has_value()}];
-  if (now - seen.last >= duplicate_window(cell_.plmn())) seen.receptions.clear();
+  Seen& seen = seen_[{cell().plmn(), notification->key, notification->warning_type.has_value()}];
+  if (now - seen.last >= duplicate_window(cell().plmn())) seen.receptions.clear();
   seen.last = now;
   for (const std::size_t index : seen.receptions) {
     if (*receptions_[index].notification == *notification) {
@@ -44,7 +62,7 @@ void Handset::hear(const std::shared_ptr<const Notification>& notification, Stea
 
 Reception Handset::judge(const std::shared_ptr<const Notification>& notification, SteadyTime now) const {
   using enum Reception::Outcome;
-  Reception reception{.notification = notification, .outcome = displayed, .cell = cell_, .at = now};
+  Reception reception{.notification = notification, .outcome = displayed, .cell = cell(), .at = now};
   const auto& type = notification->warning_type;
   if (!type) {
     auto text = read_pages(notification->dcs, notification->content);

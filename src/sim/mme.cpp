@@ -81,6 +81,7 @@ void Mme::relay(sbcap::Message indication, SteadyTime now) {
 }
 
 std::vector<Outgoing> Mme::take_due(SteadyTime now) {
+  while (!late_.empty() && late_.begin()->first <= now) catch_up(late_.extract(late_.begin()).mapped(), now);
   std::vector<Outgoing> due;
   while (!queue_.empty() && queue_.begin()->first <= now)
     due.push_back(std::move(queue_.extract(queue_.begin()).mapped()));
@@ -88,13 +89,19 @@ std::vector<Outgoing> Mme::take_due(SteadyTime now) {
 }
 
 std::optional<SteadyTime> Mme::next_wake() const {
-  return queue_.empty() ? std::nullopt : std::optional(queue_.begin()->first);
+  if (queue_.empty() && late_.empty()) return std::nullopt;
+  return std::min(queue_.empty() ? SteadyTime::max() : queue_.begin()->first,
+                  late_.empty() ? SteadyTime::max() : late_.begin()->first);
 }
 
 void Mme::release(SteadyTime now) {
-  for (auto& answers : held_) queue(std::move(answers), now);
+  for (auto& [answers, how] : held_) queue(std::move(answers), now, how);
   held_.clear();
-  if (answering_.mode == Answering::Mode::hold) answering_ = {};
+  for (const Late& late : stalled_) catch_up(late, now);
+  stalled_.clear();
+  using enum Answering::Mode;
+  const bool late = answering_.mode == stall || answering_.mode == lag;
+  if (answering_.mode == hold || (late && answering_.delay == Millis(0))) answering_ = {};
 }
 
 bool Mme::serves(NodeIndex node) const { return std::ranges::binary_search(nodes_, node); }
@@ -104,18 +111,35 @@ void Mme::handle(ConnectionId from, const Request& request, ProcedureCode proced
   const Answering how = next_answering(procedure);
   switch (how.mode) {
     case Answering::Mode::normal:
-      return queue(carry_out(from, request, now), now);
+      return queue(carry_out(from, request, now), now, how);
     case Answering::Mode::delay:
-      return queue(carry_out(from, request, now), now + how.delay);
+      return queue(carry_out(from, request, now), now + how.delay, how);
     case Answering::Mode::hold:
-      return held_.push_back(carry_out(from, request, now));
+      return held_.push_back({carry_out(from, request, now), how});
     case Answering::Mode::drop:
       carry_out(from, request, now);
       return;
     case Answering::Mode::ignore:
       return;
     case Answering::Mode::refuse:
-      return queue({{from, Response{request.key, how.cause, how.diagnostics}}}, now);
+      return queue({{from, Response{request.key, how.cause, how.diagnostics}}}, now, how);
+    case Answering::Mode::stall:
+      return postpone({from, request, how}, now);
+    case Answering::Mode::lag: {
+      Response response{request.key};
+      target_of(request, response);
+      queue_one({from, std::move(response)}, now, how);
+      return postpone({from, request, how}, now);
+    }
+    case Answering::Mode::drop_response:
+      return queue_indications(carry_out(from, request, now), now, how);
+    case Answering::Mode::error: {
+      sbcap::Diagnostics diagnostics = how.diagnostics.value_or(sbcap::Diagnostics{});
+      diagnostics.procedure_code = static_cast<std::uint8_t>(procedure);
+      diagnostics.triggering_message = per::MessageKind::initiating;
+      diagnostics.procedure_criticality = per::Criticality::reject;
+      return queue_one({from, sbcap::ErrorIndication{how.cause, std::move(diagnostics)}}, now, how);
+    }
   }
 }
 
@@ -123,13 +147,7 @@ std::vector<Outgoing> Mme::carry_out(ConnectionId from, const sbcap::WriteReplac
                                      SteadyTime now) {
   const Topology& topology = ran_.topology();
   sbcap::WriteReplaceResponse response{request.key};
-  Target target{.cells = named_cells(request.warning_area, topology)};
-  if (!request.enb || !settings_.traits.global_enb_id) {
-    target.nodes = route(request.tais, response);
-  } else if (const auto node = topology.find(*request.enb); node && serves(*node)) {
-    target.nodes = {*node};
-  }
-  const Report report = ran_.write(warning_of(request), target, now);
+  const Report report = ran_.write(warning_of(request), target_of(request, response), now);
   std::vector<Outgoing> answers{{from, std::move(response)}};
   if (request.send_indication && settings_.traits.indications) {
     for (auto& part : indications(request, report, topology, settings_.traits))
@@ -140,7 +158,7 @@ std::vector<Outgoing> Mme::carry_out(ConnectionId from, const sbcap::WriteReplac
 
 std::vector<Outgoing> Mme::carry_out(ConnectionId from, const sbcap::StopRequest& request, SteadyTime now) {
   sbcap::StopResponse response{request.key};
-  const Target target{route(request.tais, response), named_cells(request.warning_area, ran_.topology())};
+  const Target target = target_of(request, response);
   const Report report = ran_.stop(request.stop_all ? std::nullopt : std::optional(request.key), target, now);
   std::vector<Outgoing> answers{{from, std::move(response)}};
   if (request.send_indication && settings_.traits.indications) {
@@ -158,9 +176,48 @@ Answering Mme::next_answering(ProcedureCode procedure) {
   return how;
 }
 
-void Mme::queue(std::vector<Outgoing> answers, SteadyTime at) {
-  for (std::size_t index = 0; index < answers.size(); ++index)
-    queue_.emplace(index == 0 ? at : at + settings_.traits.indication_delay, std::move(answers[index]));
+void Mme::postpone(Late late, SteadyTime now) {
+  if (late.how.delay == Millis(0)) return stalled_.push_back(std::move(late));
+  const SteadyTime at = now + late.how.delay;
+  late_.emplace(at, std::move(late));
+}
+
+void Mme::catch_up(const Late& late, SteadyTime now) {
+  auto answers =
+      std::visit([&](const auto& request) { return carry_out(late.from, request, now); }, late.request);
+  if (late.how.mode == Answering::Mode::lag) return queue_indications(std::move(answers), now, late.how);
+  queue(std::move(answers), now, late.how);
+}
+
+void Mme::queue(std::vector<Outgoing> answers, SteadyTime at, const Answering& how) {
+  queue_one(answers.front(), at, how);
+  queue_indications(std::move(answers), at, how);
+}
+
+void Mme::queue_indications(std::vector<Outgoing> answers, SteadyTime at, const Answering& how) {
+  for (std::size_t index = 1; index < answers.size(); ++index)
+    queue_one(std::move(answers[index]), at + settings_.traits.indication_delay, how);
+}
+
+void Mme::queue_one(Outgoing answer, SteadyTime at, const Answering& how) {
+  for (std::size_t copy = 0; copy < how.repeats; ++copy, at += how.repeat_interval)
+    queue_.emplace(at, answer);
+  queue_.emplace(at, std::move(answer));
+}
+
+Target Mme::target_of(const sbcap::WriteReplaceRequest& request,
+                      sbcap::WriteReplaceResponse& response) const {
+  Target target{.cells = named_cells(request.warning_area, ran_.topology())};
+  if (!request.enb || !settings_.traits.global_enb_id) {
+    target.nodes = route(request.tais, response);
+  } else if (const auto node = ran_.topology().find(*request.enb); node && serves(*node)) {
+    target.nodes = {*node};
+  }
+  return target;
+}
+
+Target Mme::target_of(const sbcap::StopRequest& request, sbcap::StopResponse& response) const {
+  return {route(request.tais, response), named_cells(request.warning_area, ran_.topology())};
 }
 
 bool Mme::knows(TrackingArea area) const {
@@ -174,7 +231,7 @@ std::vector<NodeIndex> Mme::route(const std::vector<TrackingArea>& tais, Respons
   if (tais.empty()) return nodes_;
   std::vector<NodeIndex> nodes;
   for (const TrackingArea area : tais) {
-    if (knows(area)) {
+    if (knows(area) && std::ranges::count(settings_.traits.unknown_tais, area) == 0) {
       const auto& members = ran_.topology().areas().at(area);
       nodes.insert(nodes.end(), members.begin(), members.end());
     } else {

@@ -13,7 +13,7 @@ bool sends_pages(const Warning& warning) {
   return warning.count > 0 || warning.concurrent;
 }
 
-std::vector<Transmission> transmissions_of(const Warning& warning) {
+std::vector<Transmission> transmissions_of(const Warning& warning, std::size_t segment_octets) {
   const auto share = [](Notification sent) { return std::make_shared<const Notification>(std::move(sent)); };
   std::vector<Transmission> parts;
   if (warning.warning_type) parts.push_back({share({warning.key, warning.warning_type})});
@@ -21,6 +21,11 @@ std::vector<Transmission> transmissions_of(const Warning& warning) {
     parts.push_back({.notification = share({warning.key, std::nullopt, *warning.dcs, warning.content}),
                      .period = warning.period,
                      .count = warning.count});
+  }
+  for (Transmission& part : parts) {
+    const SibKind of_pages = warning.concurrent ? SibKind::cmas : SibKind::etws_secondary;
+    const SibKind kind = part.notification->warning_type ? SibKind::etws_primary : of_pages;
+    part.sibs = cut_into_sibs(*part.notification, kind, segment_octets);
   }
   return parts;
 }
@@ -40,7 +45,7 @@ Ran::Ran(Topology topology) : topology_(std::move(topology)), states_(topology_.
 
 Report Ran::write(const Warning& warning, const Target& target, SteadyTime now) {
   advance(now);
-  auto parts = transmissions_of(warning);
+  auto parts = transmissions_of(warning, segment_octets_);
   const CellSet chosen = usable(target);
   const CellSet had = on_air(warning.key);
   if (!parts.empty() && !warning.concurrent) clear(chosen - had, warning.key);
@@ -76,22 +81,15 @@ Report Ran::stop(std::optional<MessageKey> key, const Target& target, SteadyTime
 
 void Ran::advance(SteadyTime now) {
   while (!due_.empty() && due_.begin()->first <= now) {
-    const auto [at, id] = *due_.begin();
+    const auto [at, due] = *due_.begin();
     due_.erase(due_.begin());
-    const auto found = transmissions_.find(id);
+    const auto found = transmissions_.find(due.id);
     if (found == transmissions_.end()) continue;
-    Transmission& transmission = found->second;
-    if (transmission.count != 0 && transmission.sent == transmission.count) {
-      transmissions_.erase(found);
-      continue;
+    if (!due.handset) {
+      broadcast(found, at);
+    } else if (found->second.cells.contains(handset_cells_[*due.handset])) {
+      page(*due.handset, found->second, at);
     }
-    ++transmission.sent;
-    for (std::size_t handset = 0; handset < handsets_.size(); ++handset) {
-      if (transmission.cells.contains(handset_cells_[handset]))
-        handsets_[handset].hear(transmission.notification, at);
-    }
-    // A primary has neither period nor end: it stands in the system information until it is stopped.
-    if (!is_primary(transmission)) due_.emplace(at + transmission.period, id);
   }
 }
 
@@ -117,14 +115,29 @@ void Ran::add_handset(Handset handset, SteadyTime now) {
   advance(now);
   handset_cells_.push_back(topology_.find(handset.cell()).value());
   handsets_.push_back(std::move(handset));
-  hear_primaries(handsets_.size() - 1, now);
+  acquire_scheduled(handsets_.size() - 1, now);
 }
 
 void Ran::move_handset(std::size_t handset, CellIndex cell, SteadyTime now) {
   advance(now);
   handset_cells_[handset] = cell;
-  handsets_[handset].move_to(topology_.cells()[cell].id);
-  hear_primaries(handset, now);
+  handsets_[handset].receiver().enter(topology_.cells()[cell].id, now);
+  acquire_scheduled(handset, now);
+}
+
+void Ran::set_rrc(std::size_t handset, Rrc rrc, SteadyTime now) {
+  advance(now);
+  handsets_[handset].set_rrc(rrc);
+}
+
+void Ran::interfere(std::size_t handset, const Interference& interference, SteadyTime now) {
+  advance(now);
+  handsets_[handset].receiver().set_interference(interference);
+}
+
+void Ran::release_segments(std::size_t handset, SteadyTime now) {
+  advance(now);
+  handsets_[handset].release(now);
 }
 
 CellSet Ran::on_air(MessageKey key) const { return running(key, true) | running(key, false); }
@@ -161,7 +174,7 @@ CellSet Ran::running(MessageKey key, bool primary) const {
 void Ran::start(Transmission transmission, SteadyTime now) {
   const Transmissions::key_type id{transmission.notification->key, started_++};
   transmissions_.emplace(id, std::move(transmission));
-  due_.emplace(now, id);
+  due_.emplace(now, Due{id});
 }
 
 void Ran::clear(const CellSet& cells, std::optional<MessageKey> spared) {
@@ -171,10 +184,46 @@ void Ran::clear(const CellSet& cells, std::optional<MessageKey> spared) {
   }
 }
 
-void Ran::hear_primaries(std::size_t handset, SteadyTime now) {
+void Ran::broadcast(Transmissions::iterator which, SteadyTime now) {
+  auto& [id, transmission] = *which;
+  if (transmission.count != 0 && transmission.sent == transmission.count) {
+    transmissions_.erase(which);
+    return;
+  }
+  ++transmission.sent;
+  for (std::size_t handset = 0; handset < handsets_.size(); ++handset) {
+    if (!transmission.cells.contains(handset_cells_[handset])) continue;
+    if (const SteadyTime occasion = handsets_[handset].next_occasion(now); occasion > now) {
+      due_.emplace(occasion, Due{id, handset});
+    } else {
+      page(handset, transmission, now);
+    }
+  }
+  // A primary has neither period nor end: it stands in the system information until it is stopped.
+  if (!is_primary(transmission)) due_.emplace(now + transmission.period, Due{id});
+}
+
+void Ran::page(std::size_t handset, const Transmission& transmission, SteadyTime now) {
+  Receiver& receiver = handsets_[handset].receiver();
+  const Sib& first = transmission.sibs.front();
+  const bool paged = receiver.page(first.kind, now);
+  // The ETWS indication stands for both notifications. The first time, the primary had its own paging.
+  if (paged && first.kind == SibKind::etws_secondary && transmission.sent > 1) read_primaries(handset, now);
+  if (paged || receiver.acquiring(first.kind, first.key)) handsets_[handset].read(transmission.sibs, now);
+}
+
+void Ran::acquire_scheduled(std::size_t handset, SteadyTime now) {
+  for (const auto& [id, transmission] : transmissions_) {
+    if (transmission.cells.contains(handset_cells_[handset]))
+      handsets_[handset].receiver().expect(transmission.sibs.front().kind, id.first, now);
+  }
+  read_primaries(handset, now);
+}
+
+void Ran::read_primaries(std::size_t handset, SteadyTime now) {
   for (const auto& [id, transmission] : transmissions_) {
     if (is_primary(transmission) && transmission.cells.contains(handset_cells_[handset]))
-      handsets_[handset].hear(transmission.notification, now);
+      handsets_[handset].read(transmission.sibs, now);
   }
 }
 

@@ -63,6 +63,9 @@ def test_a_faulty_order_changes_nothing(lab):
         ("POST", "/nodes/001-01-1000/fail", {"cells": ["001-01-256257"]}, 400, "is no cell of"),
         ("PUT", "/nodes/001-01-9", {"state": "blocked"}, 404, "no eNB"),
         ("GET", "/handsets/nobody", None, 404, "no handset"),
+        ("PUT", "/handsets/001-01-1000/radio", {"lose_segments": [64]}, 400, "from 0 to 63"),
+        ("PATCH", "/radio", {"segment_octets": 0}, 400, "from 1 to 9600"),
+        ("PATCH", "/mmes/mme-a", {"unknown_tais": ["7"]}, 400, "expected tracking areas"),
         ("GET", "/nothing", None, 404, "no such route"),
         ("DELETE", "/mmes/mme-a", None, 405, "GET, PATCH"),
     ]:
@@ -145,3 +148,34 @@ def test_a_handset_that_walks_into_the_area_displays_once(lab):
         "a repetition", lambda: any(item["duplicates"] for item in lab.sim.displayed()["walker"])
     )
     assert [item["text"] for item in lab.sim.displayed()["walker"]] == ["Here."]
+
+
+def test_answers_are_repeated_lost_or_replaced_by_an_error_indication(start_lab):
+    def answers(mode, count, **details):
+        lab = start_lab()
+        lab.sim.answer("mme-a", mode, times=1, **details)
+        lab.post(Info("Again.", lab.west.area))
+        lab.sim.wait_for("the answers", lambda: len(lab.sim.sent("mme-a")) >= count)
+        return lab.sim.sent("mme-a")[:count]
+
+    twice = [pdu["message"] for pdu in answers("normal", 4, repeats=1, repeat_ms=50)]
+    assert twice == ["write_replace_response", "write_replace_indication"] * 2
+    assert answers("drop_response", 1)[0]["message"] == "write_replace_indication"
+    (error,) = answers("error", 1, cause=16, ie=5, missing=True)
+    assert (error["message"], error["cause"]) == ("error_indication", 16)
+    assert error["diagnostics"]["ies"] == [{"id": 5, "criticality": "reject", "error": "missing"}]
+
+
+def test_a_tracking_area_is_unknown_for_a_while(lab):
+    lab.sim.order("PATCH", "/mmes/mme-a", unknown_tais=sorted(lab.west.tais))
+    lab.cbcd.wait_cells(lab.post(Info("Unknown.", lab.west.area)), failed=len(lab.west.cells))
+    assert lab.sim.sent("mme-a")[0]["cause"] == 4
+    lab.sim.order("PATCH", "/mmes/mme-a", unknown_tais=[])
+    lab.wait_on_air(lab.post(Info("Known.", lab.west.area)), lab.west.cells)
+
+
+def test_an_ie_is_repeated_or_out_of_order(lab):
+    for place in ("twice", "first"):
+        lab.sim.order("POST", "/mmes/mme-a/tamper", message="error_indication", ie=2, place=place)
+        lab.sim.order("POST", "/mmes/mme-a/error", cause=16, ie=5)
+    assert [pdu["ies"] for pdu in lab.sim.sent("mme-a")] == [[1, 2, 2], [2, 1]]

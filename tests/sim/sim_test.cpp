@@ -373,6 +373,70 @@ TEST_F(Sim, AHandsetThatArrivesHearsTheNextRepetition) {
   EXPECT_EQ(heard().at(0).at, now);
 }
 
+TEST_F(Sim, AJapaneseHandsetForgetsASerialAfterAnHour) {
+  for (const auto& [mcc, displays] : {std::pair(440, 2U), {441, 2U}, {442, 1U}}) {
+    Handset handset("phone", CellId(Plmn{static_cast<std::uint16_t>(mcc), 10, 2}, 257));
+    const auto sibs = cut_into_sibs({kFlood, {}, 0x48, content({"0041"})}, SibKind::cmas, 30);
+    for (const Millis after : {0ms, 1h - 1ms, 2h - 1ms}) handset.read(sibs, now + after);
+    EXPECT_EQ(handset.receptions().size(), displays) << mcc;
+  }
+}
+
+TEST(Sibs, NeverTakeMoreThan64Segments) {
+  const Notification longest{kFlood, {}, 1, Bytes(1246, 7)};
+  const auto sibs = cut_into_sibs(longest, SibKind::cmas, 1);
+  ASSERT_EQ(sibs.size(), 63U);
+  Receiver receiver(cell(1, 1));
+  for (std::size_t index = sibs.size() - 1; index > 0; --index) {
+    EXPECT_EQ(sibs[index].dcs, std::nullopt);
+    EXPECT_FALSE(receiver.receive(sibs[index], {}));
+  }
+  EXPECT_TRUE(receiver.receive(sibs[0], {}) == longest);
+}
+
+TEST(Sibs, OnlyCmasMessagesAreAssembledSideBySideAndForThreeHours) {
+  const auto completes = [](SibKind kind, Millis after) {
+    const auto first = cut_into_sibs({kFlood, {}, 1, {1, 2}}, kind, 1);
+    Receiver receiver(cell(1, 1));
+    receiver.receive(first[0], {});
+    receiver.receive(cut_into_sibs({kFire, {}, 1, {3, 4}}, kind, 1)[0], {});
+    return receiver.receive(first[1], SteadyTime(after)).has_value();
+  };
+  EXPECT_TRUE(completes(SibKind::cmas, 3h - 1ms));
+  EXPECT_FALSE(completes(SibKind::cmas, 3h));
+  EXPECT_FALSE(completes(SibKind::etws_secondary, 0ms));
+}
+
+TEST_F(Sim, AnIdleHandsetSleepsUntilItsPagingOccasion) {
+  ran.set_rrc(0, {RrcState::idle, 1000ms}, now);
+  ran.add_handset({"busy", cell(1, 1), {}, {RrcState::connected, 1000ms}}, now);
+  now += 300ms;
+  send(write(kFlood, one));
+  EXPECT_EQ(ran.handsets()[1].receptions().size(), 1U);
+  EXPECT_TRUE(heard().empty());
+  now += 5s;
+  EXPECT_EQ(heard().at(0).at, SteadyTime(1h + 1s));
+}
+
+TEST_F(Sim, AStalledWriteIsOvertakenByItsStop) {
+  mme.set_answering({.mode = Answering::Mode::stall, .delay = 3s, .times = 1});
+  EXPECT_TRUE(send(write(kFlood, one)).empty());
+  EXPECT_TRUE(indication<StopIndication>(stop(kFlood)).cancelled.cells.empty());
+  EXPECT_EQ(mme.next_wake(), now + 3s);
+  now += 3s;
+  EXPECT_EQ(mme.take_due(now).size(), 2U);
+  EXPECT_EQ(on_air(kFlood), one);
+}
+
+TEST_F(Sim, ALaggingMmeRespondsBeforeItsEnbsHear) {
+  mme.set_answering({.mode = Answering::Mode::lag});
+  EXPECT_EQ(send(write(kFlood, one)).size(), 1U);
+  EXPECT_EQ(on_air(kFlood), Cells{});
+  mme.release(now);
+  EXPECT_EQ(std::get<WriteReplaceIndication>(mme.take_due(now).at(0).message).scheduled.cells, one);
+  EXPECT_EQ(send(stop(kFlood)).size(), 2U);
+}
+
 TEST(Scale, NamesAllFourKindsOfEnb) {
   std::vector<Cell> cells;
   Nodes nodes;

@@ -11,17 +11,9 @@
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
 #include "cbc/sim/pages.hpp"
+#include "cbc/sim/receiver.hpp"
 
 namespace cbc::sim {
-
-/// What a cell sends: an ETWS primary notification (`warning_type`), or else pages.
-struct Notification {
-  MessageKey key;
-  std::optional<WarningType> warning_type;
-  std::uint8_t dcs = 0;
-  Bytes content;
-  bool operator==(const Notification&) const = default;
-};
 
 /// A notification that a handset got, and what became of it.
 struct Reception {
@@ -46,18 +38,38 @@ struct Reception {
 
 std::string_view to_string(Reception::Outcome outcome);
 
+enum class RrcState : std::uint8_t { idle, connected };
+
+/// When a handset listens for paging.
+struct Rrc {
+  RrcState state = RrcState::idle;
+  /// An idle handset wakes once in this time; 0 for one that never sleeps. A connected one is awake.
+  Millis paging_cycle{0};
+};
+
+/// The warning application, on top of a `Receiver`.
 class Handset {
  public:
   /// With no `languages` it displays all.
-  Handset(std::string name, CellId cell, std::vector<std::string> languages = {})
-      : name_(std::move(name)), cell_(cell), languages_(std::move(languages)) {}
+  Handset(std::string name, CellId cell, std::vector<std::string> languages = {}, Rrc rrc = {})
+      : name_(std::move(name)), languages_(std::move(languages)), rrc_(rrc), receiver_(cell) {}
 
   const std::string& name() const { return name_; }
-  CellId cell() const { return cell_; }
+  CellId cell() const { return receiver_.cell(); }
+  const Rrc& rrc() const { return rrc_; }
+  const Receiver& receiver() const { return receiver_; }
   /// Oldest first.
   const std::vector<Reception>& receptions() const { return receptions_; }
 
-  void move_to(CellId cell) { cell_ = cell; }
+  /// Its first paging occasion from `now` on.
+  SteadyTime next_occasion(SteadyTime now) const;
+
+  Receiver& receiver() { return receiver_; }
+  void set_rrc(Rrc rrc) { rrc_ = rrc; }
+  void read(const std::vector<Sib>& sibs, SteadyTime now);
+  /// Reads the segments that were held.
+  void release(SteadyTime now);
+  /// Takes a whole notification.
   void hear(const std::shared_ptr<const Notification>& notification, SteadyTime now);
 
  private:
@@ -70,8 +82,9 @@ class Handset {
   Reception judge(const std::shared_ptr<const Notification>& notification, SteadyTime now) const;
 
   std::string name_;
-  CellId cell_;
   std::vector<std::string> languages_;
+  Rrc rrc_;
+  Receiver receiver_;
   std::vector<Reception> receptions_;
   /// The flag tells an ETWS primary from its secondary.
   std::map<std::tuple<Plmn, MessageKey, bool>, Seen> seen_;

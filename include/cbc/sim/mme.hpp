@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "cbc/sbcap/codec.hpp"
@@ -27,6 +28,8 @@ struct MmeTraits {
   Container empty_area_container = Container::specified;
   /// Whether it routes by Global eNB ID, or falls back to the tracking areas.
   bool global_enb_id = true;
+  /// Areas that it serves, yet takes for unknown in a List of TAIs.
+  std::vector<TrackingArea> unknown_tais;
 };
 
 struct MmeSettings {
@@ -49,6 +52,14 @@ struct Answering {
     /// These two do not carry it out, and answer nothing or `cause`.
     ignore,
     refuse,
+    /// These two carry it out late: after `delay`, or on release if that is 0. `stall` answers then; `lag`
+    /// responds at once, as an MME does whose eNBs are slow. Later requests may overtake it.
+    stall,
+    lag,
+    /// Carries it out and sends the indications, but no response.
+    drop_response,
+    /// Like `refuse`, with an Error Indication in place of the response.
+    error,
   };
 
   Mode mode = Mode::normal;
@@ -59,6 +70,9 @@ struct Answering {
   std::optional<sbcap::ProcedureCode> procedure;
   /// After so many requests it is normal again; 0 for no limit.
   std::size_t times = 0;
+  /// All its answers come again so often, `repeat_interval` apart.
+  std::size_t repeats = 0;
+  Millis repeat_interval{0};
 };
 
 struct Outgoing {
@@ -84,24 +98,42 @@ class Mme {
 
   void set_answering(Answering answering) { answering_ = std::move(answering); }
   void set_traits(const MmeTraits& traits) { settings_.traits = traits; }
-  /// Queues what was held, in order, and ends the mode `hold`.
+  /// Queues the answers and carries out the requests that wait for it, and ends the mode that made them wait.
   void release(SteadyTime now);
 
   const MmeSettings& settings() const { return settings_; }
   const Answering& answering() const { return answering_; }
-  std::size_t held() const { return held_.size(); }
+  std::size_t held() const { return held_.size() + stalled_.size(); }
   bool serves(NodeIndex node) const;
 
  private:
+  struct Held {
+    std::vector<Outgoing> answers;
+    Answering how;
+  };
+  /// A request that is yet to be carried out.
+  struct Late {
+    ConnectionId from = 0;
+    std::variant<sbcap::WriteReplaceRequest, sbcap::StopRequest> request;
+    Answering how;
+  };
+
   template <class Response, class Request>
   void handle(ConnectionId from, const Request& request, sbcap::ProcedureCode procedure, SteadyTime now);
   std::vector<Outgoing> carry_out(ConnectionId from, const sbcap::WriteReplaceRequest& request,
                                   SteadyTime now);
   std::vector<Outgoing> carry_out(ConnectionId from, const sbcap::StopRequest& request, SteadyTime now);
   Answering next_answering(sbcap::ProcedureCode procedure);
+  void postpone(Late late, SteadyTime now);
+  void catch_up(const Late& late, SteadyTime now);
   /// The first is the response.
-  void queue(std::vector<Outgoing> answers, SteadyTime at);
+  void queue(std::vector<Outgoing> answers, SteadyTime at, const Answering& how = {});
+  void queue_indications(std::vector<Outgoing> answers, SteadyTime at, const Answering& how);
+  void queue_one(Outgoing answer, SteadyTime at, const Answering& how);
 
+  /// Both also fill in the response.
+  Target target_of(const sbcap::WriteReplaceRequest& request, sbcap::WriteReplaceResponse& response) const;
+  Target target_of(const sbcap::StopRequest& request, sbcap::StopResponse& response) const;
   bool knows(TrackingArea area) const;
   /// The eNBs of `tais`. What it does not know goes into the response.
   template <class Response>
@@ -113,7 +145,9 @@ class Mme {
   std::vector<NodeIndex> nodes_;
   Answering answering_;
   std::multimap<SteadyTime, Outgoing> queue_;
-  std::vector<std::vector<Outgoing>> held_;
+  std::vector<Held> held_;
+  std::multimap<SteadyTime, Late> late_;
+  std::vector<Late> stalled_;
 };
 
 }  // namespace cbc::sim

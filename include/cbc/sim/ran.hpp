@@ -56,6 +56,8 @@ struct Transmission {
   /// 0: until it is stopped.
   std::uint16_t count = 0;
   std::uint64_t sent = 0;
+  /// What each broadcast puts on air, after a paging. Never empty.
+  std::vector<Sib> sibs;
 };
 
 /// The base stations (TS 36.413 section 8.12) and the handsets. It knows no protocol and needs no timer:
@@ -81,6 +83,12 @@ class Ran {
   /// The handset's cell must be one of the topology's.
   void add_handset(Handset handset, SteadyTime now);
   void move_handset(std::size_t handset, CellIndex cell, SteadyTime now);
+  void set_rrc(std::size_t handset, Rrc rrc, SteadyTime now);
+  void interfere(std::size_t handset, const Interference& interference, SteadyTime now);
+  /// The handset gets the segments that were held back from it.
+  void release_segments(std::size_t handset, SteadyTime now);
+  /// For the broadcasts that start from now on; at least 1.
+  void set_segment_octets(std::size_t octets) { segment_octets_ = octets; }
 
   // These tell the state at the latest time given.
   const Topology& topology() const { return topology_; }
@@ -89,23 +97,34 @@ class Ran {
   const Transmissions& transmissions() const { return transmissions_; }
   CellSet on_air(MessageKey key) const;
   const std::vector<Handset>& handsets() const { return handsets_; }
+  std::size_t segment_octets() const { return segment_octets_; }
 
  private:
+  /// A transmission's next repetition or its end; with `handset`, that one's paging occasion.
+  struct Due {
+    Transmissions::key_type id;
+    std::optional<std::size_t> handset;
+  };
+
   CellSet usable(const Target& target) const;
   Report report(const Target& target, std::vector<Report::Entry> cells) const;
   CellSet running(MessageKey key, bool primary) const;
   void start(Transmission transmission, SteadyTime now);
   /// Takes everything off `cells`, but for the message `spared`.
   void clear(const CellSet& cells, std::optional<MessageKey> spared = std::nullopt);
-  void hear_primaries(std::size_t handset, SteadyTime now);
+  void broadcast(Transmissions::iterator which, SteadyTime now);
+  void page(std::size_t handset, const Transmission& transmission, SteadyTime now);
+  void acquire_scheduled(std::size_t handset, SteadyTime now);
+  void read_primaries(std::size_t handset, SteadyTime now);
 
   Topology topology_;
   std::vector<NodeState> states_;
   CellSet failed_;
   Transmissions transmissions_;
   std::uint64_t started_ = 0;
-  /// Each transmission's next repetition, or its end. Entries of stopped ones lapse.
-  std::multimap<SteadyTime, Transmissions::key_type> due_;
+  /// Entries of stopped transmissions lapse.
+  std::multimap<SteadyTime, Due> due_;
+  std::size_t segment_octets_ = kDefaultSegmentOctets;
   std::vector<Handset> handsets_;
   std::vector<CellIndex> handset_cells_;
 };
