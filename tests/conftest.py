@@ -2,9 +2,10 @@
 
 import pytest
 
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "steps")
 
 from harness import Lab  # noqa: E402
+from harness.sharing import SharedLab, stop_cleanly  # noqa: E402
 
 
 @pytest.fixture
@@ -20,9 +21,7 @@ def start_lab(tmp_path, request):
         return lab
 
     yield start
-    statuses = [lab.stop() for lab in labs]
-    for lab, ended in zip(labs, statuses):
-        assert not any(ended.values()), f"SIGTERM did not end all cleanly: {ended}\n{lab.cbcd.log_tail()}"
+    stop_cleanly(labs)
 
 
 @pytest.fixture
@@ -30,9 +29,39 @@ def lab(start_lab):
     return start_lab()
 
 
+@pytest.fixture(scope="session")
+def _shared(tmp_path_factory):
+    shared = SharedLab(lambda: tmp_path_factory.mktemp("shared-lab"))
+    yield shared
+    shared.close()
+
+
+@pytest.fixture
+def shared_lab(_shared, request):
+    """Like `start_lab`, but the test's next iteration gets the same processes if this one passes.
+
+    Alerts are stopped in between. The test itself must undo the faults that it orders.
+    """
+
+    def take(**options):
+        try:
+            return _shared.take(options)
+        finally:
+            request.node.labs = [_shared.lab] if _shared.lab else []
+
+    yield take
+    _shared.give_back(keep=request.node.repeats and not getattr(request.node, "has_failed", False))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_teardown(item, nextitem):
+    item.repeats = nextitem is not None and nextitem.nodeid.partition("[")[0] == item.nodeid.partition("[")[0]
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
     report = (yield).get_result()
     if report.failed:
+        item.has_failed = True
         for lab in getattr(item, "labs", []):
             report.sections += [(str(process.log_path), process.log_tail()) for process in lab.processes]

@@ -1,7 +1,9 @@
 """The levels, languages and texts over which the public CBC Test Specification repeats its cases."""
 
 from dataclasses import dataclass, field
+from datetime import timedelta
 
+import pytest
 from harness import Info
 
 
@@ -65,3 +67,27 @@ LENGTHS = [(level, pages) for pages in (1, 4) for level in LEVELS] + [
 def name_of(value):
     """For pytest's `ids`."""
     return getattr(value, "name", None) or getattr(value, "tag", None)
+
+
+def _in_turn(rows):
+    """Adds a language to each row whose level has an identifier for it: GSM 7-bit and UCS-2 in turn."""
+    return [(*row, (GERMAN, UKRAINIAN)[n % 2]) for n, row in enumerate(rows) if row[0].additional_id]
+
+
+def iterations(names, rows):
+    return pytest.mark.parametrize(names, rows, ids=name_of)
+
+
+LOCAL = [(level, ENGLISH) for level in LEVELS]
+ADDITIONAL = _in_turn([(level,) for level in LEVELS])
+
+every_level = iterations("level", LEVELS)
+every_translatable_level = iterations("level", TRANSLATABLE_LEVELS)
+every_level_in_an_additional_language = iterations("level, language", ADDITIONAL)
+every_level_and_language = iterations("level, language", LOCAL + ADDITIONAL)
+every_length = iterations("level, pages", LENGTHS)
+every_length_in_an_additional_language = iterations("level, pages, language", _in_turn(LENGTHS))
+
+# A period this long keeps the count at 4 however slowly the test runs.
+TIMING = {"period_s": 1800, "lasts": timedelta(hours=2)}
+COUNT = 4

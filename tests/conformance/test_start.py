@@ -1,128 +1,210 @@
 """The START cases of the CBC Test Specification for LTE (cbctest.yaluba.org)."""
 
-from datetime import timedelta
-
 import pytest
-from cases import ENGLISH, EXTREME, GERMAN, LENGTHS, LEVELS, TRANSLATABLE_LEVELS, UKRAINIAN, name_of
-from harness import Mme, cells_of
-from harness.sbcap import serial_fields
-
-# A period this long keeps the count at 4 however slowly the test runs.
-TIMING = {"period_s": 1800, "lasts": timedelta(hours=2)}
-COUNT = 4
-
-in_the_local_language = pytest.mark.parametrize("level, pages", LENGTHS, ids=name_of)
-in_an_additional_language = pytest.mark.parametrize(
-    "level, pages, language",
-    [
-        (level, pages, (GERMAN, UKRAINIAN)[n % 2])
-        for n, (level, pages) in enumerate(LENGTHS)
-        if level.additional_id
-    ],
-    ids=name_of,
+from cases import (
+    COUNT,
+    ENGLISH,
+    GERMAN,
+    LEVELS,
+    TRANSLATABLE_LEVELS,
+    UKRAINIAN,
+    every_length,
+    every_length_in_an_additional_language,
+    every_level,
+    every_level_and_language,
+    every_level_in_an_additional_language,
+    iterations,
 )
+from harness import Mme, cells_of
+from steps import IMPATIENT, IN_PARTS, check_indications, check_retries, post, start, wait_uncertain
 
 
-def start(lab, level, language, zone, pages=1, topic=0, blocked=()):
-    """Posts an alert and checks its writes and its cells. Returns it and its text."""
-    info = level.info(language, zone.area, pages, topic, **TIMING)
-    dark = cells_of(blocked)
-    alert = lab.wait_on_air(lab.post(info), zone.cells - dark, failed=len(dark))
-    (broadcast,) = alert["broadcasts"]
-    assert broadcast["message_id"] == level.message_id(language)
-    for write in lab.check_writes(broadcast, zone, info, language.dcs, COUNT).values():
-        assert (write["pages"], write["language"]) == (pages, language.tag[:2])
-    return alert, info.text
+def start_in_one_tracking_area(shared_lab, level, language, pages, indications):
+    lab = shared_lab(mmes=IN_PARTS, broadcast={"indications": indications})
+    run = start(lab, level, language, lab.west, pages)
+
+    assert {name: len(writes) for name, writes in lab.writes().items()} == {lab.peer: 1}
+    check_indications(lab, lab.wire.WRITE_INDICATION, lab.west.cells, parts=3)
+    lab.check_displays(lab.west.cells, run.text)
+    lab.check_no_alarm(run.alert)
 
 
-def start_in_one_tracking_area(start_lab, level, language, pages, indications):
-    # Five cells to an indication: the twelve arrive in three parts.
-    mmes = [Mme("mme-a", [1, 2], scenario={"cells_per_indication": 5}), Mme("mme-b", [3, 4, 5, 6])]
-    lab = start_lab(mmes=mmes, broadcast={"indications": indications})
-    alert, text = start(lab, level, language, lab.west, pages)
-
-    assert {name: len(writes) for name, writes in lab.writes().items()} == {"mme-a": 1}
-    parts = lab.sim.sent("mme-a", lab.wire.WRITE_INDICATION)
-    assert len(parts) == (3 if indications else 0)
-    assert {cell for part in parts for cell in part["scheduled"]} == (
-        lab.west.cells if indications else set()
-    )
-    lab.check_displays(lab.west.cells, text)
-    lab.check_no_alarm(alert)
+@every_length
+def test_START_1(shared_lab, level, pages):
+    start_in_one_tracking_area(shared_lab, level, ENGLISH, pages, indications=False)
 
 
-@in_the_local_language
-def test_START_1(start_lab, level, pages):
-    start_in_one_tracking_area(start_lab, level, ENGLISH, pages, indications=False)
+@every_length_in_an_additional_language
+def test_START_2(shared_lab, level, pages, language):
+    start_in_one_tracking_area(shared_lab, level, language, pages, indications=False)
 
 
-@in_an_additional_language
-def test_START_2(start_lab, level, pages, language):
-    start_in_one_tracking_area(start_lab, level, language, pages, indications=False)
+@every_length
+def test_START_3(shared_lab, level, pages):
+    start_in_one_tracking_area(shared_lab, level, ENGLISH, pages, indications=True)
 
 
-@in_the_local_language
-def test_START_3(start_lab, level, pages):
-    start_in_one_tracking_area(start_lab, level, ENGLISH, pages, indications=True)
+@every_length_in_an_additional_language
+def test_START_4(shared_lab, level, pages, language):
+    start_in_one_tracking_area(shared_lab, level, language, pages, indications=True)
 
 
-@in_an_additional_language
-def test_START_4(start_lab, level, pages, language):
-    start_in_one_tracking_area(start_lab, level, language, pages, indications=True)
-
-
-@pytest.mark.parametrize(
+@iterations(
     "level, first_language, second_language",
     [(level, ENGLISH, ENGLISH) for level in LEVELS]
     + [(level, GERMAN, GERMAN) for level in TRANSLATABLE_LEVELS]
     + [(level, GERMAN, UKRAINIAN) for level in TRANSLATABLE_LEVELS],
-    ids=name_of,
 )
-def test_START_5(lab, level, first_language, second_language):
-    first, first_text = start(lab, level, first_language, lab.west, pages=4)
-    second, second_text = start(lab, level, second_language, lab.west, topic=1)
+def test_START_5(shared_lab, level, first_language, second_language):
+    lab = shared_lab()
+    first = start(lab, level, first_language, lab.west, pages=4)
+    second = start(lab, level, second_language, lab.west, topic=1)
 
     (scope, code, update), (second_scope, second_code, second_update) = (
-        serial_fields(write["serial_number"]) for write in lab.writes()["mme-a"]
+        lab.wire.serial_fields(write["serial_number"]) for write in lab.writes()[lab.peer]
     )
     assert (scope, update) == (second_scope, second_update) == (1, 0)
     assert code != second_code
-    lab.wait_on_air(first, lab.west.cells)
+    lab.wait_on_air(first.alert, lab.west.cells)
     assert lab.stops() == {}
-    lab.check_displays(lab.west.cells, first_text, second_text)
-    lab.check_no_alarm(second)
+    lab.check_displays(lab.west.cells, first.text, second.text)
+    lab.check_no_alarm(second.alert)
+
+
+def start_everywhere(shared_lab, level, language):
+    mmes = [Mme("a-1", [1, 2], "a"), Mme("a-2", [1, 2], "a"), Mme("b", [3, 4]), Mme("c", [5, 6])]
+    lab = shared_lab(mmes=mmes, nationwide=True)
+    run = post(lab, level, language, None)
+    everywhere = cells_of(lab.region.sites)
+    lab.wait_on_air(run.alert, everywhere)
+
+    writes = lab.writes()
+    assert {name: len(got) for name, got in writes.items()} == {"a-1": 1, "b": 1, "c": 1}
+    assert lab.writes(run.broadcast) == writes
+    for (write,) in writes.values():
+        lab.wire.check_write_everywhere(write, lab.indications)
+        lab.wire.check_content(write, run.text, language.dcs, run.info.period_s, COUNT)
+    lab.check_displays(everywhere, run.text)
+    lab.check_no_alarm(run.alert)
+
+
+@every_level
+def test_START_6(shared_lab, level):
+    start_everywhere(shared_lab, level, ENGLISH)
+
+
+@every_level_in_an_additional_language
+def test_START_7(shared_lab, level, language):
+    start_everywhere(shared_lab, level, language)
+
+
+def lab_with_unknown_areas(shared_lab):
+    """cbcd is told that the peer serves tracking areas 1 to 3, but it knows only the second."""
+    known = Mme("mme-a", [2]).tais
+    return shared_lab(mmes=[Mme("mme-a", [1, 2, 3], scenario={"tais": known}), Mme("mme-b", [4, 5, 6])])
+
+
+def check_unknown_areas(lab, run, unknown, all_unknown):
+    areas = {site.tai for site in unknown}
+    (response,) = lab.sent(lab.peer, lab.wire.WRITE_RESPONSE)
+    lab.wire.check_unknown_areas(response, areas, all_unknown)
+    lab.check_failed(run.alert, cells_of(unknown), "unknown_tracking_area")
+    lab.check_reported("unknown_tracking_area", run.alert, {lab.peer: areas})
+
+
+@every_level
+def test_START_8(shared_lab, level):
+    lab = lab_with_unknown_areas(shared_lab)
+    run = post(lab, level, ENGLISH, lab.west)
+
+    assert lab.cbcd.wait_cells(run.alert, failed=len(lab.west.cells))["state"] == "failed"
+    check_unknown_areas(lab, run, lab.west.sites, all_unknown=True)
+    lab.check_writes(run.broadcast, lab.west, run.info, ENGLISH.dcs, COUNT)
+    assert lab.sim.broadcasts() == []
+    lab.check_displays(lab.west.cells)
+
+
+@every_level
+def test_START_9(shared_lab, level):
+    lab = lab_with_unknown_areas(shared_lab)
+    zone = lab.region.zone(range(1, 5), range(2))
+    unknown = [site for site in zone.sites if site.tac != 2]
+    run = start(lab, level, ENGLISH, zone, dark=cells_of(unknown))
+
+    check_unknown_areas(lab, run, unknown, all_unknown=False)
+    lab.check_displays(zone.cells - cells_of(unknown), run.text)
 
 
 def start_with_empty_enbs(lab, level, language, zone, blocked_by_mme):
     blocked = [site for sites in blocked_by_mme.values() for site in sites]
     lab.sim.set_nodes("blocked", *(site.node for site in blocked))
-    alert, text = start(lab, level, language, zone, blocked=blocked)
+    run = start(lab, level, language, zone, dark=cells_of(blocked))
 
-    lab.check_displays(zone.cells - cells_of(blocked), text)
-    assert sorted(alert["broadcasts"][0]["failed_nodes"]) == sorted(site.node for site in blocked)
-    assert {
-        (item["cell"], item["node"], item["reason"]) for item in lab.cbcd.cells(alert, state="failed")
-    } == {(cell, site.node, "empty_area") for site in blocked for cell in site.cells}
+    lab.check_displays(zone.cells - cells_of(blocked), run.text)
+    lab.check_failed(run.alert, cells_of(blocked), "empty_area")
+    assert {(item["cell"], item["node"]) for item in lab.cbcd.cells(run.alert, state="failed")} == {
+        (cell, site.node) for site in blocked for cell in site.cells
+    }
     nodes = {mme: {site.node for site in sites} for mme, sites in blocked_by_mme.items()}
-    lab.check_reported("broadcast_empty_area", alert, nodes)
+    lab.check_reported("broadcast_empty_area", run.alert, nodes)
     # The MMEs also listed eNBs that have no cell in the area, and those are in no report.
     for mme in blocked_by_mme:
-        (indication,) = lab.sim.sent(mme, lab.wire.WRITE_INDICATION)
-        assert set(indication["empty_enbs"]) > nodes[mme]
+        (indication,) = lab.sent(mme, lab.wire.WRITE_INDICATION)
+        assert lab.wire.empty_nodes(indication) > nodes[mme]
+    lab.sim.set_nodes("normal", *(site.node for site in blocked))
 
 
+@every_level
 @pytest.mark.parametrize("container", ["extensions", "ies"])
-@pytest.mark.parametrize("level", LEVELS, ids=name_of)
-def test_START_10(start_lab, level, container):
-    lab = start_lab(mmes=[Mme("mme-a", range(1, 7), scenario={"empty_area_container": container})])
-    start_with_empty_enbs(lab, level, ENGLISH, lab.west, {"mme-a": [lab.region.site(1, 0)]})
-    assert 29 in lab.sim.sent("mme-a", lab.wire.WRITE_INDICATION)[0][container]
+def test_START_10(shared_lab, level, container):
+    lab = shared_lab(mmes=[Mme("mme-a", range(1, 7), scenario={"empty_area_container": container})])
+    start_with_empty_enbs(lab, level, ENGLISH, lab.west, {lab.peer: [lab.region.site(1, 0)]})
+    assert lab.wire.IE["empty_nodes"] in lab.sent(lab.peer, lab.wire.WRITE_INDICATION)[0][container]
 
 
-@pytest.mark.parametrize(
-    "level, language", [(level, ENGLISH) for level in LEVELS] + [(EXTREME, UKRAINIAN)], ids=name_of
-)
-def test_START_11(lab, level, language):
+@every_level_and_language
+def test_START_11(shared_lab, level, language):
+    lab = shared_lab()
     site = lab.region.site
     blocked = {"mme-a": [site(1, 0), site(3, 1)], "mme-b": [site(4, 0), site(5, 1), site(7, 0)]}
     start_with_empty_enbs(lab, level, language, lab.region.zone(range(1, 10), range(2)), blocked)
+
+
+@every_level
+def test_START_12(shared_lab, level):
+    lab = shared_lab(timers=IMPATIENT)
+    lab.sim.answer(lab.peer, "hold")
+    run = post(lab, level, ENGLISH, lab.west)
+    wait_uncertain(lab, run)
+
+    # Retries get no answer, so only the late one can make the alert active.
+    lab.sim.answer(lab.peer, "drop")
+    lab.sim.release(lab.peer)
+    lab.wait_on_air(run.alert, lab.west.cells)
+    lab.traps.wait_trap("response_timeout", alert=run.alert["id"], cleared=True)
+    check_retries(lab, run, [lab.peer])
+    assert lab.stops() == {}
+    lab.check_displays(lab.west.cells, run.text)
+    lab.sim.answer(lab.peer, "normal")
+
+
+@every_level
+def test_START_13(shared_lab, level):
+    mmes = [Mme("a-1", [1, 2], "a"), Mme("a-2", [1, 2], "a"), Mme("b", [3, 4, 5, 6])]
+    lab = shared_lab(mmes=mmes, timers=IMPATIENT)
+    lab.sim.answer("a-1", "hold")
+    run = post(lab, level, ENGLISH, lab.west)
+    before = lab.wait_on_air(run.alert, lab.west.cells)
+    check_retries(lab, run, ["a-1", "a-2"])
+    states = lab.states(run.alert)
+
+    lab.forget_pdus()
+    lab.cbcd.forget_log()
+    lab.sim.release("a-1")
+    lab.cbcd.wait_log("a-1", "late", "{message_id}/{serial_number}".format(**run.broadcast))
+    after = lab.wait_on_air(run.alert, lab.west.cells)
+    assert after["broadcasts"][0]["cells"] == before["broadcasts"][0]["cells"]
+    assert lab.states(run.alert) == states
+    assert lab.writes() == lab.stops() == {}
+    assert lab.cbcd.alarms() == []
+    lab.check_displays(lab.west.cells, run.text)

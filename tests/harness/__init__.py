@@ -7,14 +7,15 @@
         lab.check_displays(lab.west.cells, info.text)
 
 `lab.cbcd`, `lab.sim` and `lab.traps` are the programs (scripts/lib/testbed). The fixture `start_lab` takes
-another region, other MMEs or other settings. A failing test shows the end of each log.
+another region, other MMEs or other settings. `shared_lab` takes the same, and lets a test's iterations share the
+processes. A failing test shows the end of each log.
 """
 
 from testbed import cap
 from testbed.bed import Mme
 from testbed.cap import Area, Info
 from testbed.process import BIN, ROOT, kernel_has_sctp, wait_for
-from testbed.region import Region, cells_of
+from testbed.region import Region, Zone, cells_of
 from testbed.simulator import key_of
 
 from .lab import Lab
@@ -27,6 +28,7 @@ __all__ = [
     "Lab",
     "Mme",
     "Region",
+    "Zone",
     "cap",
     "cells_of",
     "kernel_has_sctp",

@@ -1,7 +1,11 @@
 """The test bed, with the checks that many cases share. What is particular to LTE is in `sbcap`."""
 
+from contextlib import suppress
+
 from testbed import cap
 from testbed.bed import Bed, Mme
+from testbed.daemon import Daemon
+from testbed.process import Failure
 from testbed.region import Region
 from testbed.simulator import key_of
 
@@ -19,18 +23,83 @@ class Lab(Bed):
     Further keywords are tables of cbcd's configuration, such as `broadcast={"indications": False}`.
     """
 
-    def __init__(self, folder, region=None, mmes=MMES, transport="sctp-udp", timers=None, **settings):
+    def __init__(
+        self, folder, region=None, mmes=MMES, transport="sctp-udp", timers=None, nationwide=False, **settings
+    ):
         super().__init__(folder, region or Region(columns=12, rows=3, area_columns=2), mmes, transport)
         self.settings = {"timers": PATIENT_TIMERS | (timers or {}), **settings}
         self.indications = settings.get("broadcast", {}).get("indications", True)
+        self.cbcd.nationwide = nationwide
         self.wire = sbcap
+        #: The name of the peer that serves `west`.
+        self.peer = mmes[0].name
         #: Part of tracking area 1, so that its MME also asks eNBs without a targeted cell.
         self.west = self.region.zone(range(2), range(2))
         sites = self.region.sites
         self.handsets = {site.node: site.cells[0] for site in sites[:: 1 + len(sites) // 100]}
+        self._others = []
+        self._pdus_before = {}
+        self._displays_before = {}
+
+    @property
+    def processes(self):
+        return self._others + super().processes
 
     def open(self):
         self.start([{"name": name, "cell": cell} for name, cell in self.handsets.items()], self.settings)
+
+    def start_other_cbc(self):
+        """Another cbcd, with a store of its own, on the same peers."""
+        folder = self.folder / f"other-{len(self._others)}"
+        folder.mkdir()
+        self._others.append(other := Daemon(folder))
+        other.configure({key: self._settings()[key] for key in ("network", "mme")} | self.settings)
+        other.start()
+        other.import_cells(self.region.csv())
+        other.wait_peers("up", *(mme.name for mme in self.mmes))
+        return other
+
+    def forget_pdus(self):
+        """From now on, `received`, `sent`, `writes` and `stops` see only newer PDUs."""
+        self._pdus_before = {mme["name"]: mme for mme in self.sim.control.get("/mmes")["items"]}
+
+    def tidy(self):
+        """Stops what is live and hides the past. False if the lab is not as good as new after that."""
+        for alert in self.cbcd.items("alerts", limit="100"):
+            if alert["state"] not in ("stopped", "expired"):
+                reply = self.cbcd.cbe.request("DELETE", f"/api/v1/alerts/{alert['id']}?wait=2")
+                if reply.json.get("state") != "stopped":
+                    return False
+        self.forget_pdus()
+        self._displays_before = {name: len(items) for name, items in self.sim.displayed().items()}
+        self.cbcd.forget_log()
+        self.traps.forget_log()
+        return not (self._others or self.sim.broadcasts() or self.cbcd.alarms())
+
+    def received(self, peer, kind=None):
+        return self._pdus(peer, "received", kind)
+
+    def sent(self, peer, kind=None):
+        return self._pdus(peer, "sent", kind)
+
+    def _pdus(self, peer, direction, kind):
+        first = self._pdus_before.get(peer, {}).get(direction, 0)
+        items = self.sim.control.get(f"/mmes/{peer}/{direction}?from={first}")["items"]
+        return [item for item in items if kind in (None, item["message"])]
+
+    def displayed(self):
+        """By handset name."""
+        everything = self.sim.displayed()
+        return {name: items[self._displays_before.get(name, 0) :] for name, items in everything.items()}
+
+    def events(self, alert, event_type):
+        """What the CBE is told."""
+        items = self.cbcd.cbe.get(f"/api/v1/alerts/{alert['id']}/events?limit=10000")["items"]
+        return [event for event in items if event["type"] == event_type]
+
+    def states(self, alert):
+        """Every state that the alert has been shown in."""
+        return [event["subject"] for event in self.events(alert, "state_changed")]
 
     def post(self, *infos):
         return self.cbcd.post(cap.alert(*infos))
@@ -45,7 +114,7 @@ class Lab(Bed):
     def _requests(self, kind, broadcast):
         found = {}
         for mme in self.mmes:
-            for request in self.sim.received(mme.name, kind):
+            for request in self.received(mme.name, kind):
                 if broadcast is None or key_of(request) == key_of(broadcast):
                     found.setdefault(mme.name, []).append(request)
         return found
@@ -60,37 +129,98 @@ class Lab(Bed):
             assert self.sim.on_air(broadcast) == cells
         return alert
 
-    def check_writes(self, broadcast, zone, info, dcs, count=60):
-        """Each MME of the zone got one write with its share, the others none. Returns them by MME."""
+    def wait_settled(self, alert, *cells):
+        """Waits until each broadcast is on air in exactly its set of `cells`, and stopped in its others."""
+        known = "broadcasting" if self.indications else "accepted"
+
+        def settled(latest):
+            counts = [broadcast["cells"] for broadcast in latest["broadcasts"]]
+            found = [(count[known], count["total"] - count["stopped"]) for count in counts]
+            return found == [(len(some), len(some)) for some in cells] and not latest["ending"]
+
+        alert = self.cbcd.wait_alert(alert, f"{[len(some) for some in cells]} cells on air", settled)
+        assert alert["state"] == ("active" if any(cells) else "stopped")
+        shown = self.cbcd.cells(alert, state=known)
+        for broadcast, some in zip(alert["broadcasts"], cells):
+            assert {item["cell"] for item in shown if key_of(item) == key_of(broadcast)} == some
+            assert self.sim.on_air(broadcast) == some
+        return alert
+
+    def _one_each(self, requests, zone):
+        """Pairs the one request of each peer of the zone with that peer's sites."""
         shares = {mme.name: [site for site in zone.sites if site.tac in mme.tacs] for mme in self.mmes}
-        writes = self.writes(broadcast)
-        assert {name: len(got) for name, got in writes.items()} == {
+        assert {name: len(got) for name, got in requests.items()} == {
             name: 1 for name in shares if shares[name]
         }
-        for name, (write,) in writes.items():
-            self.wire.check_write(write, shares[name], self.indications)
-            assert (write["text"], write["dcs"]) == (info.text, dcs)
-            assert (write["repetition_period"], write["number_of_broadcasts"]) == (info.period_s or 60, count)
-        return {name: write for name, (write,) in writes.items()}
+        return [(name, request, shares[name]) for name, (request,) in requests.items()]
+
+    def check_stops(self, broadcast, zone):
+        """Each MME of the zone got one stop with its share, the others none. Returns them by MME."""
+        stops = self._one_each(self.stops(broadcast), zone)
+        for _, stop, sites in stops:
+            self.wire.check_stop(stop, sites, self.indications)
+        return {name: stop for name, stop, _ in stops}
+
+    def check_writes(self, broadcast, zone, info, dcs, count=60):
+        """Each MME of the zone got one write with its share, the others none. Returns them by MME.
+
+        `count` is a number, or a range of them.
+        """
+        writes = self._one_each(self.writes(broadcast), zone)
+        for _, write, sites in writes:
+            self.wire.check_write(write, sites, self.indications)
+            self.wire.check_content(write, info.text, dcs, info.period_s or 60, count)
+        return {name: write for name, write, _ in writes}
 
     def check_displays(self, cells, *texts):
         """Each handset in `cells` displayed these texts, once and in order, and every other handset nothing."""
+        self._check_screens([(cells, text) for text in texts], list)
         assert cells & set(self.handsets.values()), "no handset is there"
-        shown = {name: [item["text"] for item in items] for name, items in self.sim.displayed().items()}
-        assert shown == {name: list(texts) if cell in cells else [] for name, cell in self.handsets.items()}
 
-    def check_reported(self, kind, alert, objects):
-        """`objects`, by peer, are in the alarms, the log, the traps and the gauge."""
+    def check_displays_by_area(self, *cells_and_texts):
+        """Each handset displayed the texts of the areas that it is in, once and in any order, and no other."""
+        self._check_screens(cells_and_texts, sorted)
+        assert all(cells & set(self.handsets.values()) for cells, _ in cells_and_texts), "no handset is there"
+
+    def _check_screens(self, cells_and_texts, arrange):
+        expected = {
+            name: arrange(text for cells, text in cells_and_texts if cell in cells)
+            for name, cell in self.handsets.items()
+        }
+        shown = {}
+
+        def all_have_arrived():
+            for name, items in self.displayed().items():
+                shown[name] = arrange(item["text"] for item in items)
+            return all(len(shown[name]) >= len(texts) for name, texts in expected.items())
+
+        with suppress(Failure):  # The comparison says more than a timeout.
+            self.sim.wait_for("the handsets to display", all_have_arrived)
+        assert shown == expected
+
+    def check_reported(self, kind, alert, objects, detail=""):
+        """`objects`, by peer, are in the alarms, the log, the traps, the gauge and the CBE's events."""
 
         def alarmed():
-            mine = (alarm for alarm in self.cbcd.alarms(kind) if alarm["alert"] == alert["id"])
+            mine = [alarm for alarm in self.cbcd.alarms(kind) if alarm["alert"] == alert["id"]]
             return {alarm["peer"]: set(alarm["objects"]) for alarm in mine}
 
         self.cbcd.wait_for(f"{kind} alarms on {objects}", lambda: alarmed() == objects)
+        told = [event for event in self.events(alert, "alarm_raised") if event["subject"] == kind]
+        assert {event["peer"]: set(event["objects"]) for event in told} == objects
+        assert any(detail in event["detail"] for event in told)
         for names in objects.values():
-            self.cbcd.wait_log(kind, alert["id"], *names)
+            self.cbcd.wait_log(kind, alert["id"], detail, *names)
             assert set(self.traps.wait_trap(kind, *names, alert=alert["id"]).objects) == names
         assert self.cbcd.metric("cbc_alarms_active", kind=kind) == len(self.cbcd.alarms(kind))
+
+    def check_failed(self, alert, cells, reason):
+        """The alert shows exactly these cells as failed, and names their nodes."""
+        failed = {(item["cell"], item["reason"]) for item in self.cbcd.cells(alert, state="failed")}
+        assert failed == {(cell, reason) for cell in cells}
+        nodes = sorted(site.node for site in self.region.sites if cells & set(site.cells))
+        for broadcast in self.cbcd.alert(alert)["broadcasts"]:
+            assert sorted(broadcast["failed_nodes"]) == nodes
 
     def check_no_alarm(self, alert):
         assert self.cbcd.alarms() == []

@@ -17,6 +17,8 @@ class Daemon(Process):
     def __init__(self, folder: Path) -> None:
         super().__init__("cbcd", folder)
         self.config_path = folder / "cbcd.toml"
+        #: Whether the CBE may alert the whole network.
+        self.nationwide = False
         self.anonymous = Client(free_port())
         self.cbe, self.operator, self.viewer = (
             Client(self.anonymous.port, secrets.token_hex(16)) for _ in range(3)
@@ -28,6 +30,7 @@ class Daemon(Process):
                 "name": role,
                 "role": role,
                 "token_sha256": hashlib.sha256(str(client.token).encode()).hexdigest(),
+                "nationwide": self.nationwide and role == "cbe",
             }
             for role, client in {"cbe": self.cbe, "operator": self.operator, "viewer": self.viewer}.items()
         ]

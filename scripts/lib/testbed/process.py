@@ -110,6 +110,10 @@ class Process:
         """The whole lines since the last start."""
         return self.log_path.read_bytes()[self._log_start :].decode(errors="replace").split("\n")[:-1]
 
+    def forget_log(self) -> None:
+        """From now on, `log` and `wait_log` see only newer lines."""
+        self._log_start = self.log_path.read_bytes().rfind(b"\n") + 1
+
     def log_tail(self, lines: int = 60) -> str:
         text = self.log_path.read_text(errors="replace") if self.log_path.exists() else ""
         return "\n".join(line[:500] for line in text.splitlines()[-lines:])
