@@ -7,8 +7,8 @@
         lab.check_displays(lab.west.cells, info.text)
 
 `lab.cbcd`, `lab.sim` and `lab.traps` are the programs (scripts/lib/testbed). The fixture `start_lab` takes
-another region, other MMEs or other settings. `shared_lab` takes the same, and lets a test's iterations share the
-processes. A failing test shows the end of each log.
+another region, other MMEs or other settings. `shared_lab` takes the same, and lets a test's iterations
+share the processes. A failing test shows the end of each log.
 """
 
 from testbed import cap
