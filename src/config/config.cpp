@@ -67,6 +67,14 @@ void read_http(Config& config, Table& table) {
   });
 }
 
+void read_webhook(Webhook& webhook, Table& table) {
+  // A URL often holds a token.
+  table.get("url", webhook.url, as::url, kRequired | Table::secret);
+  table.get("secret", webhook.key, as::signing_key, kRequired | Table::secret);
+  table.get("ca_file", webhook.ca_file, as::path);
+  table.get("timeout_ms", webhook.timeout, as::integer(1, kDayMs));
+}
+
 void read_client(Config& config, Table& table) {
   Client client;
   table.get("name", client.name, unique(config.clients, &Client::name, as::name), kRequired);
@@ -74,6 +82,7 @@ void read_client(Config& config, Table& table) {
   table.get("token_sha256", client.token_sha256, unique(config.clients, &Client::token_sha256, as::sha256),
             kRequired | Table::secret);
   table.get("nationwide", client.nationwide, as::flag);
+  table.table("webhook", [&](Table& webhook) { read_webhook(client.webhook.emplace(), webhook); });
   config.clients.push_back(std::move(client));
 }
 

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <arpa/inet.h>
+#include <openssl/evp.h>
 
 #include <algorithm>
 
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/identity.hpp"
 #include "cbc/base/text.hpp"
+#include "cbc/http/url.hpp"
 #include "reader.hpp"
 
 /// The kinds of value that keys have. Each is a function of a `Value`, or makes one.
@@ -68,6 +70,29 @@ inline std::string sha256(const Value& value) {
   if (hex.size() != 64 || !from_hex(hex)) value.expect(kExpected);
   if (hex == sha256_hex("")) value.refuse("this is the SHA-256 of an empty token");
   return hex;
+}
+
+inline http::Url url(const Value& value) {
+  return value.parsed(http::Url::parse, "an http or https URL without credentials or a fragment");
+}
+
+inline std::optional<std::string> from_base64(std::string_view encoded) {
+  const Bytes input(encoded.begin(), encoded.end());
+  Bytes output(input.size());
+  const int size = EVP_DecodeBlock(output.data(), input.data(), static_cast<int>(input.size()));
+  const auto padding = std::ranges::count(encoded, '=');
+  if (size < 3 || padding > 2 || !encoded.ends_with(std::string(padding, '='))) return std::nullopt;
+  return std::string(output.begin(), output.begin() + size - padding);
+}
+
+/// As Standard Webhooks writes it, or else the text itself.
+inline std::string signing_key(const Value& value) {
+  constexpr std::string_view kExpected = "a secret of at least 24 octets: as text, or in base64 after whsec_";
+  constexpr std::string_view kPrefix = "whsec_";
+  std::string key = value.text(kExpected);
+  if (key.starts_with(kPrefix)) key = from_base64(key.substr(kPrefix.size())).value_or("");
+  if (key.size() < 24) value.expect(kExpected);
+  return key;
 }
 
 inline bool is_address(int family, const std::string& host) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cbc/base/text.hpp"
 #include "parser.hpp"
 
@@ -39,6 +41,16 @@ std::optional<std::string_view> Request::header(std::string_view lower_case_name
 }
 
 std::optional<std::string_view> Request::parameter(std::string_view name) const { return find(query, name); }
+
+void add_field(std::string& head, std::string_view name, std::string_view value) {
+  const std::size_t start = head.size();
+  head.append(name).append(": ").append(value);
+  // A user's text in a field must not start another.
+  std::replace_if(
+      head.begin() + static_cast<std::ptrdiff_t>(start), head.end(), [](unsigned char c) { return c < ' '; },
+      ' ');
+  head += "\r\n";
+}
 
 Response problem(int status, std::string_view code, std::string_view detail) {
   return {status, "application/problem+json",

@@ -9,6 +9,7 @@
 #include <boost/url/url_view.hpp>
 
 #include "cbc/base/text.hpp"
+#include "cbc/http/url.hpp"
 
 namespace cbc::http {
 namespace {
@@ -116,6 +117,79 @@ bool Parser::has_head() const { return state_->head_read; }
 bool Parser::is_done() const { return state_->is_done(); }
 const Framing& Parser::framing() const { return state_->framing; }
 Request& Parser::request() { return state_->request; }
+
+struct ResponseParser::State final : beast::basic_parser<false> {
+  explicit State(bool head_only) {
+    header_limit(kHeadLimit);
+    body_limit(UINT64_MAX);
+    skip(head_only);
+  }
+
+  void on_response_impl(int status, Text, int, ErrorCode&) override { response.status = status; }
+  void on_field_impl(beast::field field, Text name, Text value, ErrorCode&) override {
+    if (head_read) return;
+    if (field == beast::field::content_type) response.content_type = value;
+    response.headers.emplace_back(to_lower(name), value);
+  }
+  void on_header_impl(ErrorCode&) override { head_read = true; }
+  std::size_t on_body_impl(Text body, ErrorCode&) override {
+    response.body.append(body.data(), body.size());
+    return body.size();
+  }
+  std::size_t on_chunk_body_impl(std::uint64_t, Text body, ErrorCode& error) override {
+    return on_body_impl(body, error);
+  }
+  void on_request_impl(beast::verb, Text, Text, int, ErrorCode&) override {}
+  void on_body_init_impl(const boost::optional<std::uint64_t>&, ErrorCode&) override {}
+  void on_chunk_header_impl(std::uint64_t, Text, ErrorCode&) override {}
+  void on_finish_impl(ErrorCode&) override {}
+
+  Response response{.content_type = ""};
+  bool head_read = false;
+};
+
+ResponseParser::ResponseParser(bool head_only)
+    : head_only_(head_only), state_(std::make_unique<State>(head_only)) {}
+ResponseParser::~ResponseParser() = default;
+
+Result<> ResponseParser::feed(std::string_view data) {
+  ErrorCode error;
+  if (data.empty()) {
+    if (has_head()) state_->put_eof(error);
+    if (has_head() && !error) return {};
+    return fail("connection_lost", "the connection ended before the response did");
+  }
+  input_ += data;
+  std::size_t used = 0;
+  while (!error && used < input_.size() && !is_done()) {
+    used += state_->put(boost::asio::const_buffer(input_.data() + used, input_.size() - used), error);
+    if (has_head() && response().status / 100 == 1) state_ = std::make_unique<State>(head_only_);
+  }
+  input_.erase(0, used);
+  if (error == beast::error::header_limit || (error == beast::error::need_more && input_.size() > kHeadLimit))
+    return fail("too_large", fmt::format("the header fields exceed the limit of {} octets", kHeadLimit));
+  if (error && error != beast::error::need_more)
+    return fail("malformed_http", "the response is not valid HTTP/1.1: " + error.message());
+  return {};
+}
+
+bool ResponseParser::has_head() const { return state_->head_read; }
+bool ResponseParser::is_done() const { return state_->is_done(); }
+Response& ResponseParser::response() { return state_->response; }
+
+std::optional<Url> Url::parse(std::string_view text) {
+  const auto url = boost::urls::parse_absolute_uri(text);
+  if (!url || url->has_userinfo() || url->encoded_host().empty()) return std::nullopt;
+  const bool tls = url->scheme_id() == boost::urls::scheme::https;
+  if (!tls && url->scheme_id() != boost::urls::scheme::http) return std::nullopt;
+  const auto port = parse_number<std::uint16_t>(url->has_port() ? url->port() : tls ? "443" : "80");
+  std::string host = url->host_address();
+  if (!port || *port == 0 || std::ranges::any_of(host, [](unsigned char c) { return c <= ' '; }))
+    return std::nullopt;
+  std::string target(url->encoded_target());
+  if (!target.starts_with('/')) target.insert(0, "/");
+  return Url{tls, std::move(host), *port, std::string(url->encoded_host_and_port()), std::move(target)};
+}
 
 std::string_view reason_phrase(int status) {
   return beast::obsolete_reason(static_cast<beast::status>(status));

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <tl/expected.hpp>
 
+#include "cbc/base/result.hpp"
 #include "cbc/http/message.hpp"
 
 namespace cbc::http {
@@ -35,6 +36,27 @@ class Parser {
   std::unique_ptr<State> state_;
 };
 
+/// Reads one response in the same way, and skips the interim ones before it.
+class ResponseParser {
+ public:
+  explicit ResponseParser(bool head_only);
+  ~ResponseParser();
+
+  /// Empty `data` is the end of the connection.
+  Result<> feed(std::string_view data);
+  bool has_head() const;
+  bool is_done() const;
+  /// Its body grows with each `feed`, and may be taken away in between.
+  Response& response();
+
+ private:
+  struct State;
+  bool head_only_;
+  std::string input_;
+  std::unique_ptr<State> state_;
+};
+
 std::string_view reason_phrase(int status);
+void add_field(std::string& head, std::string_view name, std::string_view value);
 
 }  // namespace cbc::http

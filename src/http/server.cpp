@@ -35,6 +35,10 @@ class SessionStream final : public Stream {
     }
   }
 
+  void retain(std::shared_ptr<void> writer) override {
+    if (const auto session = tether_.session.lock()) session->retain(std::move(writer));
+  }
+
  private:
   Tether tether_;
 };

@@ -12,16 +12,6 @@ namespace {
 
 constexpr std::size_t kSlowestBodyOctetsPerSecond = 8192;
 
-void add_field(std::string& head, std::string_view name, std::string_view value) {
-  const std::size_t start = head.size();
-  head.append(name).append(": ").append(value);
-  // A user's text in a field must not start another.
-  std::replace_if(
-      head.begin() + static_cast<std::ptrdiff_t>(start), head.end(), [](unsigned char c) { return c < ' '; },
-      ' ');
-  head += "\r\n";
-}
-
 bool may_have_body(int status) { return status != 204 && status != 304; }
 
 /// Without the fields that frame the body, and without the empty line.
@@ -63,6 +53,7 @@ void Session::close() {
   for (Output& output : std::exchange(output_, {})) {
     if (output.sent) site_->loop.post([sent = std::move(output.sent)] { sent(false); });
   }
+  writer_.reset();
   site_->sessions.erase(alive);
 }
 
@@ -159,7 +150,7 @@ void Session::handle() {
 /// Answers before the end of the request, so the connection cannot be used again.
 void Session::refuse(const Response& response) {
   keep_alive_ = false;
-  respond(response);
+  respond(accept_.reword ? accept_.reword(response) : response);
 }
 
 void Session::respond(const Response& response) {
@@ -212,6 +203,10 @@ void Session::write_chunk(std::string chunk, Sent sent) {
 void Session::end_stream() {
   if (phase_ != Phase::streaming) return;
   write(parser_->framing().http_1_1 ? "0\r\n\r\n" : "", [self = shared_from_this()](bool) { self->drain(); });
+}
+
+void Session::retain(std::shared_ptr<void> writer) {
+  if (phase_ == Phase::streaming) writer_ = std::move(writer);
 }
 
 void Session::write(std::string data, Sent sent) {

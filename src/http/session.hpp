@@ -32,6 +32,7 @@ class Session : public std::enable_shared_from_this<Session> {
   void begin_stream(const Response& head);
   void write_chunk(std::string chunk, Sent sent);
   void end_stream();
+  void retain(std::shared_ptr<void> writer);
 
  private:
   enum class Phase : std::uint8_t { idle, head, body, answering, streaming, draining, closed };
@@ -66,6 +67,7 @@ class Session : public std::enable_shared_from_this<Session> {
   bool keep_alive_ = false;
   std::deque<Output> output_;
   std::size_t written_ = 0;
+  std::shared_ptr<void> writer_;
 };
 
 /// The application's way back to a session, which may be gone by then.

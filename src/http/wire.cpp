@@ -1,11 +1,13 @@
 #include "wire.hpp"
 
 #include <fmt/core.h>
+#include <openssl/x509v3.h>
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/ssl/context.hpp>
 #include <boost/asio/ssl/stream.hpp>
+#include <deque>
 #include <fstream>
 
 namespace cbc::http {
@@ -26,10 +28,27 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
     if (tls != nullptr) tls_.emplace(socket_, *tls);
   }
 
+  void connect(const Url& url, const Dialer::Done& done) {
+    ErrorCode not_numeric;
+    const auto address = asio::ip::make_address(url.host, not_numeric);
+    if (tls_ && !expect_host(url.host, !not_numeric)) {
+      return asio::post(socket_.get_executor(),
+                        [done] { done(fail("bad_tls", "TLS cannot name this host")); });
+    }
+    if (!not_numeric) return try_next({{address, url.port}}, done);
+    resolver_.emplace(socket_.get_executor());
+    resolver_->async_resolve(
+        url.host, std::to_string(url.port), Tcp::resolver::numeric_service,
+        [self = shared_from_this(), done](ErrorCode error, const Tcp::resolver::results_type& found) {
+          if (error || found.empty())
+            return done(fail("cannot_connect", "cannot resolve the name: " + error.message()));
+          self->try_next({found.begin(), found.end()}, done);
+        });
+  }
+
   void handshake(std::function<void(bool)> done) override {
     if (!tls_) return done(true);
-    tls_->async_handshake(asio::ssl::stream_base::server,
-                          [self = shared_from_this(), done](ErrorCode error) { done(!error); });
+    shake(asio::ssl::stream_base::server, [done](ErrorCode error) { done(!error); });
   }
 
   void read(std::function<void(std::string_view)> done) override {
@@ -63,10 +82,53 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
 
   void close() override {
     ErrorCode ignored;
+    closed_ = true;
+    if (resolver_) resolver_->cancel();
     (void)socket_.close(ignored);
   }
 
  private:
+  bool expect_host(std::string host, bool numeric) {
+    if (!tls_) return false;
+    SSL* session = tls_->native_handle();
+    if (numeric) return X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(session), host.c_str()) == 1;
+    SSL_set_hostflags(session, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
+    return SSL_set1_host(session, host.c_str()) == 1 && SSL_set_tlsext_host_name(session, host.data()) == 1;
+  }
+
+  void try_next(std::deque<Tcp::endpoint> endpoints, const Dialer::Done& done) {
+    if (closed_) return;
+    ErrorCode ignored;
+    (void)socket_.close(ignored);
+    const Tcp::endpoint endpoint = endpoints.front();
+    endpoints.pop_front();
+    socket_.async_connect(endpoint, [self = shared_from_this(), endpoints, done](ErrorCode error) {
+      if (!error) return self->secure(done);
+      if (!endpoints.empty()) return self->try_next(endpoints, done);
+      done(fail("cannot_connect", "cannot connect: " + error.message()));
+    });
+  }
+
+  void secure(const Dialer::Done& done) {
+    ErrorCode ignored;
+    (void)socket_.set_option(Tcp::no_delay(true), ignored);
+    if (!tls_) return done({});
+    shake(asio::ssl::stream_base::client, [session = tls_->native_handle(), done](ErrorCode error) {
+      if (!error) return done({});
+      const auto verdict = SSL_get_verify_result(session);
+      done(fail("bad_tls", verdict == X509_V_OK ? "the TLS handshake failed: " + error.message()
+                                                : fmt::format("its certificate is not trusted: {}",
+                                                              X509_verify_cert_error_string(verdict))));
+    });
+  }
+
+  void shake(asio::ssl::stream_base::handshake_type side, const std::function<void(ErrorCode)>& done) {
+    if (tls_)
+      tls_->async_handshake(side, [self = shared_from_this(), done](ErrorCode error) { done(error); });
+  }
+
+  bool closed_ = false;
+  std::optional<Tcp::resolver> resolver_;
   Socket socket_;
   std::optional<asio::ssl::stream<Socket&>> tls_;
   std::array<char, 32768> buffer_;
@@ -129,7 +191,35 @@ struct TcpDoorway final : Doorway, std::enable_shared_from_this<TcpDoorway> {
   Handler handler;
 };
 
+struct TcpDialer final : Dialer {
+  explicit TcpDialer(io::Loop& owner) : loop(owner) {}
+
+  std::shared_ptr<Wire> dial(const Url& url, Done done) override {
+    auto wire = std::make_shared<SocketWire>(Socket(loop.context()), url.tls ? &tls : nullptr);
+    wire->connect(url, done);
+    return wire;
+  }
+
+  io::Loop& loop;
+  asio::ssl::context tls{asio::ssl::context::tls_client};
+};
+
 }  // namespace
+
+Result<std::shared_ptr<Dialer>> Dialer::make(io::Loop& loop,
+                                             const std::optional<std::filesystem::path>& ca_file) {
+  auto dialer = std::make_shared<TcpDialer>(loop);
+  SSL_CTX_set_min_proto_version(dialer->tls.native_handle(), TLS1_2_VERSION);
+  dialer->tls.set_verify_mode(asio::ssl::verify_peer);
+  ErrorCode error;
+  if (!ca_file) {
+    dialer->tls.set_default_verify_paths();
+  } else if (dialer->tls.load_verify_file(*ca_file, error)) {
+    return fail("bad_tls", fmt::format("cannot use the CA file {}: {}", ca_file->string(),
+                                       std::ifstream(*ca_file) ? error.message() : "it cannot be read"));
+  }
+  return dialer;
+}
 
 Result<std::shared_ptr<Doorway>> Doorway::open(io::Loop& loop, const ServerOptions& options,
                                                Handler handler) {

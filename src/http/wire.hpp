@@ -1,16 +1,18 @@
 #pragma once
 
 #include "cbc/http/server.hpp"
+#include "cbc/http/url.hpp"
 
 namespace cbc::http {
 
-/// A client's connection, plain or TLS. One read and one write may be under way at a time. Their handlers
+/// A connection, plain or TLS. One read and one write may be under way at a time. Their handlers
 /// run from the loop, also after `close`.
 class Wire {
  public:
   virtual ~Wire() = default;
+  /// The server's side of it.
   virtual void handshake(std::function<void(bool)> done) = 0;
-  /// Gives nothing once the client has closed or failed.
+  /// Gives nothing once the other side has closed or failed.
   virtual void read(std::function<void(std::string_view)> done) = 0;
   /// Writes the start of `data`, which `done` must keep alive. Gives 0 on a failure.
   virtual void write(std::string_view data, std::function<void(std::size_t)> done) = 0;
@@ -27,6 +29,18 @@ class Doorway {
   static Result<std::shared_ptr<Doorway>> open(io::Loop& loop, const ServerOptions& options, Handler handler);
   virtual ~Doorway() = default;
   virtual std::uint16_t port() const = 0;
+};
+
+/// Makes connections to servers.
+class Dialer {
+ public:
+  using Done = std::function<void(const Result<>&)>;
+
+  static Result<std::shared_ptr<Dialer>> make(io::Loop& loop,
+                                              const std::optional<std::filesystem::path>& ca_file);
+  virtual ~Dialer() = default;
+  /// The wire may be closed at any time, and used once `done` has told of success.
+  virtual std::shared_ptr<Wire> dial(const Url& url, Done done) = 0;
 };
 
 }  // namespace cbc::http

@@ -75,7 +75,14 @@ void Centre::on_written(const std::vector<std::uint64_t>& writes, const Result<>
     save_watchers_.extract(save_watchers_.begin()).mapped()();
   }
   if (!outcome) return;
-  for (const io::Task& task : std::exchange(commit_watchers_, {})) task();
+  for (const auto& watcher : std::exchange(commit_watchers_, {})) {
+    if (const auto task = watcher.lock()) (*task)();
+  }
+}
+
+void Centre::after_commit(std::weak_ptr<io::Task> task) {
+  std::erase_if(commit_watchers_, [](const auto& watcher) { return watcher.expired(); });
+  commit_watchers_.push_back(std::move(task));
 }
 
 /// Inputs that are ready at the same moment are reconciled together.

@@ -4,7 +4,10 @@
 
 #include <algorithm>
 
+#include "cbc/base/text.hpp"
+#include "cbc/cap/reader.hpp"
 #include "cbc/plan/planner.hpp"
+#include "webhook.hpp"
 
 namespace cbc::service {
 namespace {
@@ -49,6 +52,15 @@ Result<> fit_to_transports(config::Config& config) {
   return {};
 }
 
+/// A sender may compare references as text, so its own spelling of the time is kept where it can be found.
+std::string sent_as_written(std::string_view body, WallTime sent) {
+  constexpr std::string_view kTag = "sent>";
+  const std::size_t tag = body.find(kTag);
+  const std::string_view rest = tag == std::string_view::npos ? "" : body.substr(tag + kTag.size());
+  const std::string_view written = trim(rest.substr(0, rest.find('<')));
+  return parse_time(written) == sent ? std::string(written) : format_time(sent).substr(0, 19) + "-00:00";
+}
+
 }  // namespace
 
 Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config config) {
@@ -66,9 +78,17 @@ Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config c
 
   Centre::Parts parts{std::move(*store), std::move(*reader), std::move(*snapshot), (*database)->table(),
                       std::move(*snmp)};
-  return std::unique_ptr<Service>(
+  std::unique_ptr<Service> service(
       new Service(loop, std::move(config), std::move(parts), std::move(*database)));
+  for (const config::Client& client : service->config_.clients) {
+    auto webhook = Webhook::start(loop, service->centre_, client, service->config_.core.retry);
+    if (!webhook) return fail(webhook.error());
+    if (*webhook) service->webhooks_.push_back(std::move(*webhook));
+  }
+  return service;
 }
+
+Service::~Service() = default;
 
 Service::Service(io::Loop& loop, config::Config config, Centre::Parts parts,
                  std::shared_ptr<const cells::Database> database)
@@ -86,6 +106,17 @@ void Service::plan(std::shared_ptr<const std::string> body, const config::Client
       return core::Post{std::move(plan), body};
     });
     loop_.post([post = std::move(post), done = std::move(done)]() mutable { done(std::move(post)); });
+  });
+}
+
+void Service::identify(std::shared_ptr<const std::string> body, std::function<void(std::string)> done) {
+  planners_.post([this, body = std::move(body), done = std::move(done)]() mutable {
+    std::string reference;
+    if (const auto message = cap::read(*body, {config_.limits.xml_depth, config_.limits.infos})) {
+      reference = fmt::format("{},{},{}", message->sender, message->identifier,
+                              sent_as_written(*body, message->sent));
+    }
+    loop_.post([reference = std::move(reference), done = std::move(done)] { done(reference); });
   });
 }
 

@@ -13,6 +13,7 @@
 #include "cbc/base/warning.hpp"
 #include "cbc/core/settings.hpp"
 #include "cbc/http/server.hpp"
+#include "cbc/http/url.hpp"
 #include "cbc/per/pdu.hpp"
 #include "cbc/sctp/sctp.hpp"
 
@@ -38,12 +39,21 @@ struct Http {
   bool open_metrics = false;
 };
 
+struct Webhook {
+  http::Url url;
+  /// The octets that sign, decoded from `secret`.
+  std::string key;
+  std::optional<std::filesystem::path> ca_file;
+  Millis timeout = Seconds{15};
+};
+
 struct Client {
   std::string name;
   Role role = Role::viewer;
   /// Lower-case hex, as `sha256_hex` gives it.
   std::string token_sha256;
   bool nationwide = false;
+  std::optional<Webhook> webhook;
 };
 
 enum class TextOverflow : std::uint8_t { reject, truncate };

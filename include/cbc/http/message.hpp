@@ -45,6 +45,8 @@ class Stream {
   virtual ~Stream() = default;
   /// Queues `chunk`. `sent` is called later: with true once it is written, with false if the client is gone.
   virtual void write(std::string chunk, std::function<void(bool)> sent) = 0;
+  /// Keeps `writer` alive until the connection ends.
+  virtual void retain(std::shared_ptr<void> writer) = 0;
 };
 
 /// The way back to the client of one request. Call one of its functions once, on the server's loop, now or

@@ -34,6 +34,8 @@ struct Accept {
   std::size_t body_limit = 0;
   std::string limit_name;
   std::function<void(Request, std::shared_ptr<Responder>)> handler;
+  /// Optional. Rewrites the server's own refusal of the body.
+  std::function<Response(Response)> reword;
 };
 
 /// Judges a request by its head, so that no body is read from a client that may not send one.

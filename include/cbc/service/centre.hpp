@@ -39,8 +39,8 @@ class Centre {
   void when_settled(const std::string& alert, Millis limit, io::Task task);
   /// Runs `task` once the store shows all that has happened so far, or has failed to.
   void when_saved(io::Task task);
-  /// Runs `task` once, after the next commit.
-  void after_commit(io::Task task) { commit_watchers_.push_back(std::move(task)); }
+  /// Runs `task` once, after the next commit, unless its owner has dropped it by then.
+  void after_commit(std::weak_ptr<io::Task> task);
 
   // What these tell is never half reconciled.
   Result<std::optional<core::AlertStatus>> status(const std::string& alert);
@@ -89,7 +89,7 @@ class Centre {
   std::map<std::uint64_t, Submitted> submitted_;
   std::multimap<std::string, Waiter> waiters_;
   std::multimap<std::uint64_t, io::Task> save_watchers_;
-  std::vector<io::Task> commit_watchers_;
+  std::vector<std::weak_ptr<io::Task>> commit_watchers_;
 
   std::vector<std::unique_ptr<Link>> links_;
   Storage storage_;

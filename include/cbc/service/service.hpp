@@ -5,15 +5,21 @@
 
 namespace cbc::service {
 
+class Webhook;
+
 /// The running daemon, but for its HTTP side.
 class Service {
  public:
   /// Opens the store, takes up what it holds, and starts to connect to the peers.
   static Result<std::unique_ptr<Service>> start(io::Loop& loop, config::Config config);
+  ~Service();
 
   /// Plans a CAP message beside the loop, as at `at`.
   void plan(std::shared_ptr<const std::string> body, const config::Client& client, WallTime at,
             std::function<void(Result<core::Post>)> done);
+  /// Reads a CAP message beside the loop, and gives the `sender,identifier,sent` that refers to it, or
+  /// nothing where it cannot be read.
+  void identify(std::shared_ptr<const std::string> body, std::function<void(std::string)> done);
   /// Runs `work` beside the loop and apart from planning, and then the task that it returns on the loop.
   void offload(std::function<io::Task()> work);
 
@@ -31,6 +37,7 @@ class Service {
   plan::Settings plan_settings_;
   Centre centre_;
   CellKeeper cells_;
+  std::vector<std::unique_ptr<Webhook>> webhooks_;
   io::Workers planners_{4};
   io::Workers background_{1};
 };
