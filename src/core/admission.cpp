@@ -241,7 +241,11 @@ Result<Receipt> Admission::update(const Post& post) {
   const Alert* cancelled = nullptr;
   for (Roster::Entry* entry : named->alerts) {
     const Alert& alert = *entry->tracked.alert();
-    const bool is_live = revision_of(*entry).has_live_broadcast();
+    // An Update that only stops takes effect though the store fails, and its sender then repeats it.
+    const plan::Reference& latest = alert.chain.back();
+    const bool is_resent =
+        plan.infos.empty() && latest.identifier == plan.identifier && latest.sender == plan.sender;
+    const bool is_live = is_resent || revision_of(*entry).has_live_broadcast();
     const bool goes_live = plan.status == plan::Status::actual && alert.status != plan::Status::actual;
     if (goes_live || (is_live && !may_change(plan.status, alert.status))) return status_mismatch(alert);
     if (is_live) live.push_back(entry);

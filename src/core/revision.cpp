@@ -31,6 +31,12 @@ void set_timing(Broadcast& broadcast, const plan::Timing& timing, WallTime now) 
   broadcast.number_of_broadcasts = number_of_broadcasts(broadcast, broadcast.timing.effective.value_or(now));
 }
 
+/// The later a warning starts, the newer it is.
+std::uint64_t rank_of(const plan::Timing& timing, std::uint64_t stamp) {
+  const auto start = timing.effective.value_or(WallTime{}).time_since_epoch().count();
+  return std::max(stamp, static_cast<std::uint64_t>(start));
+}
+
 void set_area(Broadcast& broadcast, const plan::Area& area) {
   broadcast.cells = area.cells;
   broadcast.whole_network = area.whole_network;
@@ -103,7 +109,8 @@ Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& 
     if (info.area || !matches[index]) continue;
     const Broadcast& old = alert_.broadcasts[*matches[index]];
     // What a partial Cancel took out of the whole network stays out, so that becomes a list of cells.
-    info.area = {old.cells - old.withdrawn, old.whole_network && old.withdrawn.empty(),
+    const CellSet adopted = old.whole_network ? deliveries_[*matches[index]].progress().adopted : CellSet{};
+    info.area = {(old.cells | adopted) - old.withdrawn, old.whole_network && old.withdrawn.empty(),
                  old.geojson ? *old.geojson : ""};
     info.payload.coordinates = old.payload->coordinates;
   }
@@ -214,8 +221,7 @@ Result<Broadcast> Revision::revise(const plan::Info& info, std::optional<std::si
                       .payload = std::make_shared<const Payload>(info.payload)};
   set_timing(broadcast, info.timing, now_);
   set_area(broadcast, *info.area);
-  const auto start = broadcast.timing.effective.value_or(WallTime{}).time_since_epoch().count();
-  broadcast.rank = std::max(stamp_, static_cast<std::uint64_t>(start));
+  broadcast.rank = rank_of(broadcast.timing, stamp_);
   return broadcast;
 }
 
@@ -225,7 +231,9 @@ void Revision::amend(Broadcast& broadcast, const plan::Info& info) const {
       broadcast.payload->coordinates != info.payload.coordinates) {
     ++broadcast.revision;
     broadcast.payload = std::make_shared<const Payload>(info.payload);
+    const bool starts_anew = broadcast.timing.effective > now_ || info.timing.effective > now_;
     set_timing(broadcast, info.timing, now_);
+    if (starts_anew) broadcast.rank = rank_of(broadcast.timing, stamp_);
   }
   broadcast.language = info.language;
   broadcast.level = info.level;
