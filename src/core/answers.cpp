@@ -111,6 +111,8 @@ void Delivery::on_response(std::size_t peer, const Response& response, Now now, 
 void Delivery::undo(Seat seat, Procedure procedure, const Exchange::Outcome& outcome) {
   const Route route{seat.known, seat.leg};
   if (procedure == Procedure::stop) {
+    // A stop without lists spares no cell.
+    if (outcome.cells.contains(kEverywhere)) rewrite(real(seat.known.assigned) - seat.known.to_stop);
     rewrite((outcome.outdated & seat.known.assigned) - seat.known.to_stop -
             seat.member.exchanges[kWrite].in_flight());
     return;

@@ -165,13 +165,32 @@ void Delivery::follow_clock(WallTime now) {
   if (!timing.effective || *timing.effective <= now) progress_.started = true;
   if (is_live() && timing.expires && *timing.expires <= now) progress_.expired = true;
 
-  if (!is_live() || !broadcast_.whole_network) return;
-  const CellSet imported = network_->table().current() - broadcast_.cells - progress_.adopted;
-  progress_.adopted |= imported;
+  if (is_live() && broadcast_.whole_network)
+    adopt(network_->table().current() - broadcast_.cells - progress_.adopted);
+}
+
+/// A write without lists has reached these cells, though the broadcast did not know of them then.
+void Delivery::adopt(const CellSet& cells) {
+  progress_.adopted |= cells;
   for (const Route route : routes()) {
     if (!route.known.written.contains(kEverywhere)) continue;
-    route.known.written |= imported & network_->pools[route.leg.pool].cells;
-    route.known.held |= imported & route.known.written;
+    route.known.written |= cells & network_->pools[route.leg.pool].cells;
+    route.known.held |= cells & route.known.written;
+  }
+}
+
+/// Under a whole-network broadcast, a cell that a report names is targeted even if it has left the cell file.
+void Delivery::adopt_reported(const CellSet& cells) {
+  if (!wanted().contains(kEverywhere)) return;
+  const CellSet retired = cells - extent() - broadcast_.withdrawn - network_->table().current();
+  if (retired.empty()) return;
+  adopt(retired);
+  asked_[index_of(Procedure::write)] |= retired;
+  for (const Route route : routes()) {
+    if (!route.known.assigned.contains(kEverywhere)) continue;
+    const CellSet own = retired & network_->pools[route.leg.pool].cells;
+    route.known.assigned |= own;
+    if (route.known.accepted.contains(kEverywhere)) route.known.accepted |= own;
   }
 }
 

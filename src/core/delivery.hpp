@@ -80,6 +80,8 @@ class Delivery {
   void rewrite(const CellSet& cells);
   /// Writes all of the pool again in a while, since reports from it may have been missed.
   void refresh(std::size_t pool);
+  /// The same for all pools, and even for cells that are written meanwhile: a request may still be under way.
+  void refresh_all() { refresh_all_ = true; }
   /// Counts a Stop-All to this peer as the stop that the pool is owed, and says whether it is owed one.
   bool join_stop_all(std::size_t peer, Now now);
   /// The cells where ETWS writes may have replaced other broadcasts since this was last asked.
@@ -171,6 +173,8 @@ class Delivery {
   static void owe_write(Route route, const CellSet& cells);
   static void owe_stop(Route route, CellSet cells);
   void forget_reports(const CellSet& cells);
+  void adopt(const CellSet& cells);
+  void adopt_reported(const CellSet& cells);
   void follow_moves();
   CellSet to_rewrite() const;
   void run_stop_timers(Route route, Now now);
@@ -222,7 +226,7 @@ class Delivery {
   /// By Procedure: the requests with lists whose reports may still come.
   std::array<std::deque<Recent>, 2> recent_;
   std::optional<SteadyTime> rewrite_at_;
-  /// Since a crash, what the network did is unknown until everything has been written again.
+
   bool refresh_all_ = false;
   CellIndex next_pseudo_cell_ = kFirstPseudoCell;
 };

@@ -45,7 +45,10 @@ bool Delivery::dispatch(Procedure procedure, bool routine, Now now, Actions& act
   const std::size_t which = index_of(procedure);
   for (const Route route : routes()) {
     const auto chosen = choose_member(route.leg);
-    for (std::size_t index = 0; index < route.leg.members.size(); ++index) {
+    for (std::size_t turn = 0; turn < route.leg.members.size(); ++turn) {
+      // The chosen member comes first, or what is owed to another in particular would pass for the pool's
+      // request.
+      const std::size_t index = (chosen.value_or(0) + turn) % route.leg.members.size();
       const Seat at = seat(route, index);
       const Peer& peer = network_->peers[at.member.peer];
       recount(at.member);
@@ -84,16 +87,15 @@ void Delivery::send_all(Seat seat, Procedure procedure, const CellSet& owed, std
     if (seat.leg.reloading.empty()) seat.leg.reloads.clear();
     rest -= seat.leg.reloading;
   }
-  auto parts = split(real(rest), network_->table(), network_->peers[seat.member.peer].max_cells);
-  if (const CellSet pseudo = rest - real(rest); !parts.empty()) {
-    parts.back() |= pseudo;
-  } else if (!pseudo.empty()) {
+  const std::size_t limit = network_->peers[seat.member.peer].max_cells;
+  if (real(rest).empty()) {
+    const CellSet pseudo = std::exchange(rest, {});
     // There is no list to send for these.
     for (CellSet* set : {&seat.known.to_write, &seat.record.unanswered[0], &seat.record.unanswered[1]})
       *set -= pseudo;
     if (!write) seat.known.to_stop -= pseudo;
   }
-  for (const CellSet& part : parts) {
+  for (const CellSet& part : split(rest, network_->table(), limit)) {
     if (budget-- == 0) return;
     send(seat, blank, part, now, actions);
   }
@@ -104,12 +106,16 @@ void Delivery::send_all(Seat seat, Procedure procedure, const CellSet& owed, std
       reload = seat.leg.reloads.erase(reload);
       continue;
     }
-    if (const CellSet cells = reload->second.cells & owed & seat.leg.reloading; !cells.empty()) {
+    const CellSet cells = reload->second.cells & owed & seat.leg.reloading;
+    for (const CellSet& part : split(cells, network_->table(), limit)) {
+      if (budget == 0) return;
       Request request = blank;
       request.node = reload->first;
-      request.cells = reload->second.strangers;
-      request.areas = reload->second.areas;
-      send(seat, std::move(request), cells, now, actions);
+      if (real(part) != part) {
+        request.cells = reload->second.strangers;
+        request.areas = reload->second.areas;
+      }
+      send(seat, std::move(request), part, now, actions);
       --budget;
     }
     ++reload;
@@ -176,8 +182,8 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
   seat.known.accepted -= stopped;
   for (const MemberProgress& record : seat.known.members)
     seat.known.held |= stopped & record.unanswered[index_of(Procedure::write)];
-  seat.known.held |= stopped & progress_.ever_on_air;
-  progress_.stop_awaited |= stopped & (progress_.ever_on_air | progress_.awaited);
+  seat.known.held |= stopped & progress_.may_be_on_air;
+  progress_.stop_awaited |= stopped & (progress_.may_be_on_air | progress_.awaited);
   progress_.was_on_air |= stopped & progress_.on_air;
   progress_.on_air -= stopped;
   progress_.awaited -= stopped;

@@ -22,6 +22,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const cells::Table& table = network_->table();
   const std::string& name = network_->peers[peer].name;
   const CellSet reported = table.find_all(indication.cells);
+  if (broadcast_.whole_network) adopt_reported(reported | table.cells_of(indication.empty_nodes));
   const CellSet all = wanted();
   const CellSet owed = owed_stops();
 
@@ -29,7 +30,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const CellSet listed = reported - (network_->learned.down - progress_.awaited);
   const CellSet running = (listed & all) - displaced_ - owed;
   progress_.on_air |= running;
-  progress_.ever_on_air |= listed;
+  progress_.may_be_on_air |= listed;
   progress_.awaited -= running;
   forget_reports(running);
   note_empty_nodes(name, indication.empty_nodes);
@@ -109,6 +110,8 @@ void Delivery::close_window(Route route, const Window& window) {
   progress_.awaited -= not_scheduled;
   forget_reports(not_scheduled);
   progress_.not_scheduled |= not_scheduled;
+  // The part of the report that listed them may have been lost.
+  progress_.may_be_on_air |= not_scheduled - network_->learned.down;
   progress_.left_out |= missing - progress_.not_scheduled - progress_.empty_area;
 }
 
@@ -117,6 +120,11 @@ void Delivery::on_cancelled(const Indication& indication) {
   const CellSet cancelled = table.find_all(indication.cells);
   // Stopped where we did not ask for it: a stop that came late, or somebody else's.
   rewrite((cancelled & wanted()) - progress_.stop_awaited - owed_stops());
+  // The stop that we asked for, reported after the write that followed it. Which came last is unknown.
+  const CellSet crossed = cancelled & progress_.on_air;
+  progress_.on_air -= crossed;
+  progress_.awaited |= crossed;
+  for (Leg& leg : legs_) leg.to_refresh |= crossed;
   const CellSet idle =
       table.cells_of(indication.empty_nodes) & asked_[index_of(Procedure::stop)] & progress_.stop_awaited;
   // Where the report may be on a request for other cells, they count as stopped but are asked once more.
@@ -153,11 +161,12 @@ void Delivery::confirm_stop(const CellSet& cells) {
   for (CellSet* set : {&progress_.stop_awaited, &progress_.was_on_air, &progress_.stop_overdue})
     *set -= cells;
   for (LegProgress& known : progress_.legs) known.unconfirmed -= cells;
-  progress_.ever_on_air -= cells - progress_.on_air;
+  progress_.may_be_on_air -= cells - progress_.on_air;
 }
 
 void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSet& cells) {
-  for (CellSet* set : {&progress_.on_air, &progress_.ever_on_air, &progress_.awaited}) *set -= cells;
+  adopt_reported(cells);
+  for (CellSet* set : {&progress_.on_air, &progress_.may_be_on_air, &progress_.awaited}) *set -= cells;
   forget_reports(cells);
   if (wanted().contains(kEverywhere) && cells.size() < failure.cells.size()) {
     note_stranger(failure.node, Stranger::State::failed, network_->peers[peer].name);
@@ -165,6 +174,7 @@ void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSe
 }
 
 void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells) {
+  adopt_reported(cells);
   progress_.on_air -= cells;
   confirm_stop(cells);
   forget_reports(cells);

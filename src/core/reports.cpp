@@ -49,7 +49,8 @@ void Core::Engine::take(std::size_t peer, const LinkDown& down, Now now) {
     for (Delivery& delivery : entry.tracked.deliveries()) {
       if (!entry.finished_at || delivery.may_be_answered()) roster.touch(entry);
       delivery.on_link_down(peer);
-      if (sweep_in_doubt || !covered) delivery.refresh(link.pool);
+      if (!covered) delivery.refresh(link.pool);
+      if (sweep_in_doubt) delivery.refresh_all();
     }
   }
   std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.relayed_by.contains(peer); });

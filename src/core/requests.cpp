@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cbc/core/progress.hpp"
+
 namespace cbc::core {
 namespace {
 
@@ -58,9 +60,10 @@ std::uint16_t number_of_broadcasts(const Broadcast& broadcast, WallTime now) {
 
 std::vector<CellSet> split(const CellSet& cells, const cells::Table& table, std::size_t limit) {
   if (cells.empty()) return {};
-  if (cells.size() <= limit) return {cells};
+  const CellSet listed = cells.below(kFirstPseudoCell);
+  if (listed.size() <= limit) return {cells};
 
-  auto ordered = cells.to_vector();
+  auto ordered = listed.to_vector();
   const auto place = [&](CellIndex cell) { return std::pair(table[cell].area.key, table[cell].id.key); };
   if (!std::ranges::is_sorted(ordered, {}, place)) std::ranges::sort(ordered, {}, place);
 
@@ -79,7 +82,9 @@ std::vector<CellSet> split(const CellSet& cells, const cells::Table& table, std:
       area = area.subspan(length);
     }
   }
-  return packer.finish();
+  auto parts = packer.finish();
+  parts.back() |= cells - listed;
+  return parts;
 }
 
 void address(Request& request, const CellSet& cells, const cells::Table& table) {

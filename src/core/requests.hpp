@@ -13,7 +13,8 @@ namespace cbc::core {
 /// The time left, divided by the period and rounded up. 0 is "until stopped", which ETWS cannot ask for.
 std::uint16_t number_of_broadcasts(const Broadcast& broadcast, WallTime now);
 
-/// Parts of at most `limit` cells, cut on the borders of tracking areas, else on those of nodes.
+/// Parts of at most `limit` cells, cut on the borders of tracking areas, else on those of nodes. Pseudo cells
+/// ride in the last one.
 std::vector<CellSet> split(const CellSet& cells, const cells::Table& table, std::size_t limit);
 
 /// Adds the cells to the request's list, and their tracking areas to its other one.

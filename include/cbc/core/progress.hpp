@@ -86,11 +86,11 @@ struct Progress {
   WallTime runs_out;
   std::vector<LegProgress> legs;
 
-  /// Cells imported while it covered the whole network.
+  /// Cells that were imported or reported while it covered the whole network.
   CellSet adopted;
   CellSet on_air;
-  /// Reported on air at some time, and not reported since to have stopped, failed or restarted.
-  CellSet ever_on_air;
+  /// On air at some time, for all we know, and not reported since to have stopped, failed or restarted.
+  CellSet may_be_on_air;
   /// Written since the radio last spoke of them.
   CellSet awaited;
   CellSet empty_area;
