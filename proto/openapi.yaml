@@ -18,6 +18,10 @@ paths:
     post:
       operationId: postAlert
       summary: Take a CAP Alert, Update or Cancel
+      description: |
+        Where `Accept` prefers `application/cap+xml`, `application/common-alerting-protocol+xml`,
+        `application/xml` or `text/xml` to JSON, each response below keeps its status and headers, and its body
+        is a CAP 1.2 Ack or Error of that media type.
       x-roles: [cbe, operator]
       parameters:
         - $ref: "#/components/parameters/wait"
@@ -164,11 +168,13 @@ paths:
       summary: List an alert's events, oldest first
       x-roles: [cbe, viewer, operator]
       parameters:
+        - $ref: "#/components/parameters/order"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/Last-Event-ID"
       responses:
         "200":
-          description: One page.
+          description: "One page, or a live stream on `Accept: text/event-stream`."
           content:
             application/json:
               schema:
@@ -177,6 +183,60 @@ paths:
                 properties:
                   items: {type: array, items: {$ref: "#/components/schemas/Event"}}
                   next: {$ref: "#/components/schemas/Cursor"}
+            text/event-stream:
+              schema: {$ref: "#/components/schemas/EventStream"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/geojson:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: getAlertGeoJson
+      summary: Each broadcast's area, and the coverage of its failed cells
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - name: limit
+          in: query
+          description: The most failed cells to show.
+          schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}
+      responses:
+        "200":
+          description: The areas, then the cells.
+          content:
+            application/geo+json:
+              schema: {$ref: "#/components/schemas/AlertMap"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/cap:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: getAlertCap
+      summary: A CAP message of the alert, as it was received
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - name: message
+          in: query
+          description: Its place in the order of arrival. The default is the latest.
+          schema: {type: integer, minimum: 1}
+      responses:
+        "200":
+          description: The octets that were posted, as an attachment.
+          headers:
+            Message-Count:
+              description: How many messages the alert has.
+              schema: {type: integer}
+          content:
+            application/cap+xml:
+              schema: {type: string}
         "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthenticated"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -329,11 +389,13 @@ paths:
       description: An event's `id` serves as a `cursor`, to read what came after it.
       x-roles: [cbe, viewer, operator]
       parameters:
+        - $ref: "#/components/parameters/order"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/Last-Event-ID"
       responses:
         "200":
-          description: One page.
+          description: "One page, or a live stream on `Accept: text/event-stream`."
           content:
             application/json:
               schema:
@@ -342,6 +404,8 @@ paths:
                 properties:
                   items: {type: array, items: {$ref: "#/components/schemas/Event"}}
                   next: {$ref: "#/components/schemas/Cursor"}
+            text/event-stream:
+              schema: {$ref: "#/components/schemas/EventStream"}
         "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthenticated"}
         "503": {$ref: "#/components/responses/Unavailable"}
@@ -385,6 +449,24 @@ paths:
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
+webhooks:
+  event:
+    post:
+      operationId: takeEvent
+      summary: One event, sent to a client's configured webhook and signed as in Standard Webhooks
+      security: []
+      parameters:
+        - {name: webhook-id, in: header, required: true, schema: {type: string}}
+        - {name: webhook-timestamp, in: header, required: true, schema: {type: integer}}
+        - {name: webhook-signature, in: header, required: true, schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Event"}
+      responses:
+        2XX: {description: Taken. After any other answer the event is sent again.}
+
 components:
   securitySchemes:
     bearer:
@@ -412,6 +494,16 @@ components:
       in: query
       description: The `next` of the page before.
       schema: {type: string}
+    order:
+      name: order
+      in: query
+      description: "`desc` lists the newest first. A stream refuses it."
+      schema: {enum: [asc, desc], default: asc}
+    Last-Event-ID:
+      name: Last-Event-ID
+      in: header
+      description: A stream resumes after this event. It overrides `cursor`.
+      schema: {type: integer, minimum: 0}
     skip_invalid:
       name: skip_invalid
       in: query
@@ -775,3 +867,42 @@ components:
         subject: {type: [string, "null"], description: "A state, an alarm's kind, a code or an eNB, by `type`."}
         detail: {type: string}
         objects: {type: array, items: {type: string}}
+
+    EventStream:
+      description: Server-sent events without a name. Each has its `id`, and an Event as its `data`.
+      type: string
+
+    AlertMap:
+      description: A GeoJSON FeatureCollection.
+      type: object
+      required: [type, failed_cells, truncated, features]
+      properties:
+        type: {const: FeatureCollection}
+        failed_cells: {type: integer, description: "Summed over the broadcasts, shown or not."}
+        truncated: {type: boolean, description: "Features were left out, for `limit` or beyond 32 MiB."}
+        features:
+          type: array
+          items:
+            type: object
+            required: [type, geometry, properties]
+            properties:
+              type: {const: Feature}
+              geometry: {type: [object, "null"], description: Null for an area without shapes.}
+              properties:
+                type: object
+                required: [kind, message_id, serial_number]
+                properties:
+                  kind: {enum: [area, failed_cell]}
+                  message_id: {type: integer}
+                  serial_number: {type: integer}
+                  language: {type: string, description: Of an area.}
+                  level: {type: string, description: Of an area.}
+                  whole_network: {type: boolean, description: Of an area.}
+                  ended: {type: boolean, description: Of an area that a Cancel or an Update ended.}
+                  withdrawn_cells:
+                    type: integer
+                    description: Of an area. A partial Cancel takes cells out, and leaves the shape as it was.
+                  cell: {type: string}
+                  node: {type: string}
+                  state: {const: failed}
+                  reason: {$ref: "#/components/schemas/FailureReason"}

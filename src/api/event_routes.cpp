@@ -1,39 +1,68 @@
+#include <fmt/format.h>
+
+#include "cbc/base/text.hpp"
+#include "cbc/service/event_json.hpp"
+#include "event_stream.hpp"
 #include "routes.hpp"
 
 namespace cbc::api {
 namespace {
 
-json::object event_json(const store::StoredEvent& stored) {
-  const core::Event& event = stored.event;
-  json::object item;
-  item["id"] = stored.id;
-  item["time"] = format_time(event.time);
-  item["type"] = event.type;
-  item["alert"] = or_null(event.alert);
-  item["client"] = or_null(event.client);
-  item["peer"] = or_null(event.peer);
-  item["subject"] = or_null(event.subject);
-  item["detail"] = event.detail;
-  item["objects"] = json::array(event.objects.begin(), event.objects.end());
-  return item;
+enum class Order : std::uint8_t { asc, desc };
+
+std::string_view to_string(Order order) { return order == Order::asc ? "asc" : "desc"; }
+
+std::optional<std::int64_t> cursor_of(const Call& call) {
+  const auto cursor = call.number("cursor", 0, INT64_MAX);
+  return cursor ? std::optional(static_cast<std::int64_t>(*cursor)) : std::nullopt;
 }
 
-void reply_events(const CallPtr& call, store::EventFilter filter) {
-  filter.after = static_cast<std::int64_t>(call->number("cursor", 0, INT64_MAX).value_or(0));
+/// The header comes first, since a client that connects again keeps its URL.
+std::optional<std::int64_t> resume_point(const Call& call) {
+  const auto cursor = cursor_of(call);
+  const std::string_view header = trim(call.request.header("last-event-id").value_or(""));
+  if (header.empty()) return cursor;
+  const auto id = parse_number<std::int64_t>(header);
+  if (!id || *id < 0)
+    throw BadParameter(fmt::format("the header Last-Event-ID is {}; expected an event's id", quote(header)));
+  return id;
+}
+
+void reply_stream(const CallPtr& call, store::EventFilter filter) {
+  if (filter.newest_first) throw BadParameter("the parameter order is \"desc\", but a stream runs forwards");
+  call->centre().when_saved([call, filter = std::move(filter), after = resume_point(*call)]() mutable {
+    const auto present = call->centre().reader().last_event_id();
+    if (!present) return call->refuse(present.error());
+    // It is from another store, and to wait for that id would lose the events before it.
+    if (after > *present) {
+      return call->refuse({"invalid_parameter", fmt::format("cannot resume after event {}: the last is {}",
+                                                            after.value_or(0), *present)});
+    }
+    const bool from_present = !after && !filter.alert;
+    filter.after = from_present ? *present : after.value_or(0);
+    // An id without data is no event, but lets a client that is cut off before its first one resume.
+    stream_events(*call, filter, from_present ? fmt::format("id: {}\n\n", *present) : ": alive\n\n");
+  });
+}
+
+void reply_page(const CallPtr& call, store::EventFilter filter) {
+  if (const auto cursor = cursor_of(*call)) (filter.newest_first ? filter.before : filter.after) = *cursor;
   filter.limit = call->limit() + 1;
   call->centre().when_saved([call, filter = std::move(filter)] {
     auto events = call->centre().reader().events(filter);
-    if (!events) {
-      call->refuse(events.error());
-      return;
-    }
+    if (!events) return call->refuse(events.error());
     const bool more = events->size() == filter.limit;
     if (more) events->pop_back();
-    json::array items;
-    for (const store::StoredEvent& event : *events) items.emplace_back(event_json(event));
-    call->reply_list(std::move(items),
-                     more ? std::optional(std::to_string(events->back().id)) : std::nullopt);
+    std::vector<std::string> items;
+    for (const store::StoredEvent& event : *events) items.push_back(service::to_json_text(event));
+    call->respond({.body = fmt::format("{{\"items\":[{}],\"next\":{}}}\n", fmt::join(items, ","),
+                                       more ? fmt::format("\"{}\"", events->back().id) : "null")});
   });
+}
+
+void reply_events(const CallPtr& call, store::EventFilter filter) {
+  filter.newest_first = call->choice<Order>("order", 2) == Order::desc;
+  (call->accepts("text/event-stream") ? reply_stream : reply_page)(call, std::move(filter));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <openssl/crypto.h>
 
+#include "cap_reply.hpp"
 #include "cbc/api/api.hpp"
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/text.hpp"
@@ -33,14 +34,16 @@ constexpr Route kRoutes[] = {
     {"GET", "api/v1/alerts/*", Access::any_client, get_alert, "wait"},
     {"DELETE", "api/v1/alerts/*", Access::senders, delete_alert, "wait"},
     {"GET", "api/v1/alerts/*/cells", Access::any_client, list_alert_cells, "state limit cursor"},
-    {"GET", "api/v1/alerts/*/events", Access::any_client, list_alert_events, "limit cursor"},
+    {"GET", "api/v1/alerts/*/events", Access::any_client, list_alert_events, "order limit cursor"},
+    {"GET", "api/v1/alerts/*/geojson", Access::any_client, get_alert_geojson, "limit"},
+    {"GET", "api/v1/alerts/*/cap", Access::any_client, get_alert_cap, "message"},
     {"POST", "api/v1/stop-all", Access::operators, stop_all, "wait"},
     {"PUT", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
     {"PATCH", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
     {"GET", "api/v1/cells", Access::readers, list_cells, "health node limit cursor"},
     {"GET", "api/v1/peers", Access::readers, list_peers, "limit cursor"},
     {"GET", "api/v1/alarms", Access::readers, list_alarms, "limit cursor"},
-    {"GET", "api/v1/events", Access::any_client, list_events, "limit cursor"},
+    {"GET", "api/v1/events", Access::any_client, list_events, "order limit cursor"},
     {"GET", "metrics", Access::metrics, get_metrics},
     {"GET", "healthz", Access::open, get_health},
     {"GET", "readyz", Access::open, get_readiness},
@@ -122,14 +125,10 @@ http::Accept accept(service::Service& service, const Route& route, config::Clien
   return accept;
 }
 
-std::variant<http::Accept, http::Response> dispatch(service::Service& service, const http::Request& head) {
-  const auto* route = std::ranges::find_if(
-      kRoutes, [&](const Route& each) { return each.method == head.method && matches(each, head.path); });
-  if (route == std::end(kRoutes)) return no_route(head);
-
+Verdict judge(service::Service& service, const Route& route, const http::Request& head) {
   config::Client client;
-  if (route->access != Access::open &&
-      !(route->access == Access::metrics && service.config().http.open_metrics)) {
+  if (route.access != Access::open &&
+      !(route.access == Access::metrics && service.config().http.open_metrics)) {
     auto known = authenticate(service.config(), head);
     if (!known) {
       auto response = problem_of(known.error());
@@ -137,16 +136,26 @@ std::variant<http::Accept, http::Response> dispatch(service::Service& service, c
       return response;
     }
     client = std::move(*known);
-    if (!admits(route->access, client.role)) {
+    if (!admits(route.access, client.role)) {
       const Error error{"forbidden",
                         fmt::format("client {} has the role {}, which may not {} /{}", client.name,
-                                    to_string(client.role), route->method, route->path)};
+                                    to_string(client.role), route.method, route.path)};
       audit_refusal(service, client.name, error);
       return problem_of(error);
     }
   }
-  if (const auto checked = check_parameters(*route, head); !checked) return problem_of(checked.error());
-  return accept(service, *route, std::move(client));
+  if (const auto checked = check_parameters(route, head); !checked) return problem_of(checked.error());
+  return accept(service, route, std::move(client));
+}
+
+Verdict dispatch(service::Service& service, const http::Request& head) {
+  const auto* route = std::ranges::find_if(
+      kRoutes, [&](const Route& each) { return each.method == head.method && matches(each, head.path); });
+  if (route == std::end(kRoutes)) return no_route(head);
+
+  Verdict verdict = judge(service, *route, head);
+  if (route->body == Body::cap) return answer_in_cap(service, head, std::move(verdict));
+  return verdict;
 }
 
 }  // namespace

@@ -12,6 +12,9 @@ void list_alert_cells(const CallPtr& call);
 void delete_alert(const CallPtr& call);
 void stop_all(const CallPtr& call);
 
+void get_alert_geojson(const CallPtr& call);
+void get_alert_cap(const CallPtr& call);
+
 void import_cells(const CallPtr& call);
 void list_cells(const CallPtr& call);
 

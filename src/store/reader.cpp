@@ -129,6 +129,21 @@ Result<std::vector<core::MessageRecord>> Reader::messages_of(const std::string& 
   });
 }
 
+Result<MessageBody> Reader::message_body(const std::string& alert, std::optional<std::size_t> number) {
+  return guarded([&] {
+    std::vector<std::int64_t> chain;
+    Query link = connection_->query(
+        "SELECT sequence FROM messages WHERE alert = ? AND digest <> '' ORDER BY sequence", alert);
+    while (link.step()) chain.push_back(link.integer(0));
+    MessageBody found{.count = chain.size()};
+    const std::size_t wanted = number.value_or(chain.size());
+    if (wanted < 1 || wanted > chain.size()) return found;
+    Query row = connection_->query("SELECT body FROM messages WHERE sequence = ?", chain[wanted - 1]);
+    if (row.step()) found.body = row.bytes(0);
+    return found;
+  });
+}
+
 Result<std::optional<core::AlertRecord>> Reader::alert(const std::string& id) {
   return guarded([&] {
     Query row = connection_->query(fmt::format("{} WHERE id = ?", kSelectAlerts), id);
@@ -158,8 +173,10 @@ Result<std::vector<StoredEvent>> Reader::events(const EventFilter& filter) {
         "SELECT id, time, type, alert, owner, client, peer, subject, detail, objects FROM events WHERE 1");
     select.where("alert <> '' AND alert = ?", filter.alert);
     select.where("owner <> '' AND owner = ?", filter.owner);
-    Query row = select.run(*connection_, "AND id > ? ORDER BY id LIMIT ?");
+    Query row = select.run(*connection_, fmt::format("AND id > ? AND id < ? ORDER BY id {} LIMIT ?",
+                                                     filter.newest_first ? "DESC" : "ASC"));
     row.bind(filter.after);
+    row.bind(filter.before);
     row.bind(static_cast<std::int64_t>(filter.limit));
     std::vector<StoredEvent> events;
     while (row.step()) {

@@ -54,7 +54,7 @@ def test_the_description_has_the_routes_of_the_router():
 @pytest.mark.parametrize("method, template", OPERATIONS)
 def test_each_route_takes_the_described_roles_and_parameters(busy, method, template):
     operation, path = OPERATIONS[method, template], template.replace("{id}", busy.alerts[1]["id"])
-    names = [resolved(parameter)["name"] for parameter in operation.get("parameters", [])]
+    names = [each["name"] for each in map(resolved, operation.get("parameters", [])) if each["in"] == "query"]
     for role in ("anonymous", *ROLES):
         # The unknown parameter keeps those who are let in from changing anything.
         reply = call(getattr(busy.cbcd, role), method, path, dryrun="true")

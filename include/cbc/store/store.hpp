@@ -56,7 +56,15 @@ struct EventFilter {
   std::optional<std::string> alert;
   std::optional<std::string> owner;
   std::int64_t after = 0;
+  std::int64_t before = INT64_MAX;
+  bool newest_first = false;
   std::size_t limit = 100;
+};
+
+struct MessageBody {
+  std::optional<std::string> body;
+  /// Of the alert's messages.
+  std::size_t count = 0;
 };
 
 struct StoredEvent {
@@ -80,7 +88,8 @@ class Reader final : public core::History {
   Result<std::vector<std::string>> alert_ids(const AlertFilter& filter);
   /// The messages that were taken for an alert, oldest first, with their bodies.
   Result<std::vector<core::MessageRecord>> messages_of(const std::string& alert);
-  /// Oldest first.
+  /// One of those, counted from 1, or else the latest.
+  Result<MessageBody> message_body(const std::string& alert, std::optional<std::size_t> number);
   Result<std::vector<StoredEvent>> events(const EventFilter& filter);
   Result<std::int64_t> last_event_id();
 
