@@ -34,6 +34,9 @@ struct Profile {
   std::vector<std::vector<Field>> text_order;
   /// False sends DCS 0x0F and 0x48 in place of 0x10 and 0x11.
   bool language_prefix = true;
+  /// Limits of the Warning Area Coordinates, where a circle counts one point. 0 leaves only that of the IE.
+  std::size_t max_shapes = 0;
+  std::size_t max_points = 0;
 };
 
 Profile default_profile();
@@ -48,6 +51,8 @@ struct Settings {
   /// The level of an `info` that no rule gives one; unset leaves it out.
   std::optional<Level> below_threshold;
   bool cancel_by_area = false;
+  /// Sends the shapes along, for geo-fencing in the handset.
+  bool warning_area_coordinates = false;
   Seconds repetition_period{60};
 
   std::size_t max_xml_depth = 64;
