@@ -275,6 +275,8 @@ paths:
       x-roles: [operator]
       parameters:
         - $ref: "#/components/parameters/skip_invalid"
+        - $ref: "#/components/parameters/dry_import"
+        - $ref: "#/components/parameters/columns"
       requestBody: {$ref: "#/components/requestBodies/CellFile"}
       responses:
         "200": {$ref: "#/components/responses/Imported"}
@@ -291,6 +293,8 @@ paths:
       x-roles: [operator]
       parameters:
         - $ref: "#/components/parameters/skip_invalid"
+        - $ref: "#/components/parameters/dry_import"
+        - $ref: "#/components/parameters/columns"
       requestBody: {$ref: "#/components/requestBodies/CellFile"}
       responses:
         "200": {$ref: "#/components/responses/Imported"}
@@ -332,6 +336,102 @@ paths:
         "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthenticated"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/geocodes:
+    get:
+      operationId: listGeocodes
+      summary: List the loaded sets of geocodes, by name
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, next]
+                properties:
+                  items: {type: array, items: {$ref: "#/components/schemas/GeocodeSet"}}
+                  next: {$ref: "#/components/schemas/Cursor"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/geocodes/{valueName}:
+    parameters:
+      - name: valueName
+        in: path
+        required: true
+        description: As in CAP's `geocode`, in any letter case.
+        schema: {type: string, examples: [SAME]}
+    put:
+      operationId: replaceGeocodes
+      summary: Load the codes of a valueName, in place of those it had
+      x-roles: [operator]
+      parameters:
+        - name: property
+          in: query
+          description: The property that holds a feature's code. The default is the feature's `id`.
+          schema: {type: string}
+      requestBody:
+        required: true
+        description: As docs/cells.md describes. It is taken at once or not at all.
+        content:
+          application/geo+json:
+            schema: {type: object}
+          text/csv:
+            schema: {type: string}
+      responses:
+        "200":
+          description: Stored durably, and in use.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/GeocodeSet"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/InvalidGeocodes"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+    get:
+      operationId: getGeocodes
+      summary: Get the outlines of a set's codes
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - name: code
+          in: query
+          description: Only this code.
+          schema: {type: string}
+      responses:
+        "200":
+          description: A feature for each code.
+          content:
+            application/geo+json:
+              schema: {$ref: "#/components/schemas/GeocodeOutlines"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Other"}
+    delete:
+      operationId: deleteGeocodes
+      summary: Remove a set. Live alerts keep their cells
+      x-roles: [operator]
+      responses:
+        "200":
+          description: The set that was removed.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/GeocodeSet"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
   /api/v1/peers:
@@ -504,6 +604,18 @@ components:
       in: header
       description: A stream resumes after this event. It overrides `cursor`.
       schema: {type: integer, minimum: 0}
+    dry_import:
+      name: dry_run
+      in: query
+      description: Answer as the import would, and change nothing.
+      schema: {type: boolean, default: false}
+    columns:
+      name: columns
+      in: query
+      description: One value for all rows, for each column that the file lacks. Each is a parameter of its own.
+      style: form
+      explode: true
+      schema: {type: object, additionalProperties: {type: string}, examples: [{plmn: 234-30, tac: "1"}]}
     skip_invalid:
       name: skip_invalid
       in: query
@@ -530,7 +642,7 @@ components:
         application/json:
           schema: {$ref: "#/components/schemas/Alert"}
     Imported:
-      description: Stored durably, and in use.
+      description: Stored durably and in use, unless it is a dry run.
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Import"}
@@ -582,7 +694,7 @@ components:
     NotFound:
       description: |
         There is no such thing.
-        - `not_found`: No such route or alert, or an alert of another `cbe`.
+        - `not_found`: No such route, alert or geocode, or an alert of another `cbe`.
         - `unknown_reference`: A Cancel names no known message. The name is remembered.
       content:
         application/problem+json:
@@ -649,6 +761,17 @@ components:
             properties:
               code:
                 enum: [invalid_cells]
+    InvalidGeocodes:
+      description: |
+        The file of geocodes is refused.
+        - `invalid_geocodes`: It is faulty or has no code. `detail` names the feature or line.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [invalid_geocodes]
     Unavailable:
       description: |
         Send it again later.
@@ -811,7 +934,8 @@ components:
 
     Import:
       type: object
-      required: [imported, skipped, invalid, errors, added, changed, removed, capped, total]
+      required: [imported, skipped, invalid, errors, added, changed, removed, capped, total, dry_run,
+        added_cells, changed_cells, removed_cells]
       properties:
         imported: {type: integer, description: Rows taken.}
         skipped: {type: integer, description: "Rows not taken, for any reason."}
@@ -821,7 +945,49 @@ components:
         changed: {type: integer}
         removed: {type: integer}
         capped: {type: integer, description: Ranges cut to `cells.max_range_m`.}
-        total: {type: integer, description: Cells in the database now.}
+        total: {type: integer, description: Cells in the database after the import.}
+        dry_run: {type: boolean}
+        added_cells: {$ref: "#/components/schemas/ListedCells"}
+        changed_cells: {$ref: "#/components/schemas/ListedCells"}
+        removed_cells: {$ref: "#/components/schemas/ListedCells"}
+
+    ListedCells:
+      type: array
+      description: The first 100.
+      maxItems: 100
+      items: {type: string, examples: [262-01-256001]}
+
+    GeocodeSet:
+      type: object
+      required: [value_name, codes, polygons, cells]
+      properties:
+        value_name: {type: string}
+        codes: {type: integer}
+        polygons: {type: integer}
+        cells: {type: integer, description: Pairs of code and cell.}
+        skipped: {type: integer, description: "After an import, the features without a geometry."}
+        unknown_cells: {type: integer, description: "After an import, the pairs whose cell is not in the database."}
+
+    GeocodeOutlines:
+      type: object
+      required: [type, features]
+      properties:
+        type: {const: FeatureCollection}
+        features:
+          type: array
+          items:
+            type: object
+            required: [type, id, properties, geometry]
+            properties:
+              type: {const: Feature}
+              id: {type: string, description: The code.}
+              properties:
+                type: object
+                required: [code, cells]
+                properties:
+                  code: {type: string}
+                  cells: {type: integer, description: How many cells it lists.}
+              geometry: {type: [object, "null"], description: "A Polygon or MultiPolygon; null for a list of cells."}
 
     RowError:
       type: object

@@ -20,9 +20,15 @@ json::array errors_json(const std::vector<cells::RowError>& errors) {
   return items;
 }
 
-void reply_import(const Call& call, const service::CellKeeper::Outcome& outcome) {
+json::array names_json(const std::vector<CellId>& cells) {
+  json::array names;
+  for (const CellId cell : cells) names.emplace_back(to_string(cell));
+  return names;
+}
+
+void reply_import(const Call& call, bool dry_run, const service::CellKeeper::Outcome& outcome) {
   if (!outcome) {
-    audit_refusal(call.service, call.client.name, outcome.error());
+    if (!dry_run) audit_refusal(call.service, call.client.name, outcome.error());
     http::Response response = problem_of(outcome.error());
     json::value problem = json::parse(response.body);
     problem.as_object()["errors"] = errors_json(outcome.error().errors);
@@ -40,6 +46,10 @@ void reply_import(const Call& call, const service::CellKeeper::Outcome& outcome)
   counts["removed"] = outcome->removed;
   counts["capped"] = outcome->capped;
   counts["total"] = outcome->database->table()->current().size();
+  counts["dry_run"] = dry_run;
+  counts["added_cells"] = names_json(outcome->listed.added);
+  counts["changed_cells"] = names_json(outcome->listed.changed);
+  counts["removed_cells"] = names_json(outcome->listed.removed);
   call.reply(counts);
 }
 
@@ -89,11 +99,17 @@ void import_cells(const CallPtr& call) {
       .default_range_m = static_cast<double>(config.cells.default_range_m),
       .max_range_m = static_cast<double>(config.cells.max_range_m),
       .max_bytes = config.limits.cell_file_bytes};
-  call->service.cells().import(
-      {.client = call->client.name,
-       .file = std::make_shared<const std::string>(std::move(call->request.body)),
-       .options = std::move(options),
-       .done = [call](const service::CellKeeper::Outcome& outcome) { reply_import(*call, outcome); }});
+  for (const auto& [name, value] : call->request.query) {
+    if (cells::is_column_name(name)) options.supplied.emplace(name, value);
+  }
+  const bool dry_run = call->flag("dry_run");
+  call->service.cells().import({.client = call->client.name,
+                                .file = std::make_shared<const std::string>(std::move(call->request.body)),
+                                .options = std::move(options),
+                                .dry_run = dry_run,
+                                .done = [call, dry_run](const service::CellKeeper::Outcome& outcome) {
+                                  reply_import(*call, dry_run, outcome);
+                                }});
 }
 
 void list_cells(const CallPtr& call) {

@@ -26,7 +26,7 @@ struct Route {
   Body body = Body::none;
 };
 
-constexpr std::string_view kImportParameters = "skip_invalid";
+constexpr std::string_view kImportParameters = "skip_invalid dry_run";
 
 constexpr Route kRoutes[] = {
     {"POST", "api/v1/alerts", Access::senders, post_alert, "wait dry_run at", Body::cap},
@@ -41,6 +41,10 @@ constexpr Route kRoutes[] = {
     {"PUT", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
     {"PATCH", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
     {"GET", "api/v1/cells", Access::readers, list_cells, "health node limit cursor"},
+    {"GET", "api/v1/geocodes", Access::any_client, list_geocodes, "limit cursor"},
+    {"PUT", "api/v1/geocodes/*", Access::operators, import_geocodes, "property", Body::cell_file},
+    {"GET", "api/v1/geocodes/*", Access::any_client, get_geocodes, "code"},
+    {"DELETE", "api/v1/geocodes/*", Access::operators, delete_geocodes},
     {"GET", "api/v1/peers", Access::readers, list_peers, "limit cursor"},
     {"GET", "api/v1/alarms", Access::readers, list_alarms, "limit cursor"},
     {"GET", "api/v1/events", Access::any_client, list_events, "order limit cursor"},
@@ -80,10 +84,12 @@ Result<config::Client> authenticate(const config::Config& config, const http::Re
 }
 
 Result<> check_parameters(const Route& route, const http::Request& head) {
-  const auto known = split(route.parameters, ' ');
+  auto known = split(route.parameters, ' ');
+  const bool takes_columns = route.handler == import_cells;
   for (const auto& [name, value] : head.query) {
     if (name.empty() && value.empty()) continue;
-    if (std::ranges::find(known, name) == known.end()) {
+    if (std::ranges::find(known, name) == known.end() && !(takes_columns && cells::is_column_name(name))) {
+      if (takes_columns) known.emplace_back("and the names of a cell file's columns");
       return fail("invalid_parameter",
                   fmt::format("unknown parameter {}; this route takes {}", quote(name),
                               route.parameters.empty() ? "none" : fmt::to_string(fmt::join(known, ", "))));

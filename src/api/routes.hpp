@@ -18,6 +18,11 @@ void get_alert_cap(const CallPtr& call);
 void import_cells(const CallPtr& call);
 void list_cells(const CallPtr& call);
 
+void import_geocodes(const CallPtr& call);
+void delete_geocodes(const CallPtr& call);
+void list_geocodes(const CallPtr& call);
+void get_geocodes(const CallPtr& call);
+
 void list_events(const CallPtr& call);
 void list_alert_events(const CallPtr& call);
 

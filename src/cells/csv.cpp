@@ -1,4 +1,4 @@
-#include "csv.hpp"
+#include "cbc/cells/csv.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "encoding.hpp"
+#include "cbc/cells/encoding.hpp"
 
 #include <fmt/core.h>
 #include <iconv.h>

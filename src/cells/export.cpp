@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "cbc/cells/csv.hpp"
 #include "cbc/cells/database.hpp"
-#include "csv.hpp"
 
 namespace cbc::cells {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "encoding.hpp"
+#include "cbc/cells/encoding.hpp"
 #include "row.hpp"
 #include "sites.hpp"
 
@@ -44,6 +44,10 @@ void note(Import& outcome, RowError error) {
   if (errors.size() > kMaxRowErrors) errors.pop_back();
 }
 
+void count(CellId cell, std::size_t& total, std::vector<CellId>& listed) {
+  if (++total <= kMaxListedCells) listed.push_back(cell);
+}
+
 std::string describe(const RowError& error) {
   return fmt::format("line {}, column {}: {}", error.line, error.column, error.message);
 }
@@ -59,9 +63,12 @@ class Importer {
     outcome_.skipped = total_ - chosen.size();
 
     if (outcome_.invalid > 0 && !options_.skip_invalid) {
-      return refuse("invalid_cells",
-                    describe(outcome_.errors.front()) +
-                        (outcome_.invalid > 1 ? fmt::format(" ({} rows are faulty)", outcome_.invalid) : ""));
+      return refuse(
+          "invalid_cells",
+          describe(outcome_.errors.front()) +
+              (outcome_.invalid > 1 ? fmt::format(" ({} rows are faulty; skip_invalid=true takes the others)",
+                                                  outcome_.invalid)
+                                    : ""));
     }
     if (chosen.empty() && options_.mode == ImportMode::replace)
       return refuse("invalid_cells", "no cell would be left: " + why_none());
@@ -184,14 +191,16 @@ class Importer {
         entries.push_back(old[cell]);
         sites.append(before_.sites(), cell);
         if (was_current && options_.mode == ImportMode::merge) current.push_back(cell);
-        if (was_current && options_.mode == ImportMode::replace) ++outcome_.removed;
+        if (was_current && options_.mode == ImportMode::replace)
+          count(old[cell].id, outcome_.removed, outcome_.listed.removed);
         continue;
       }
       entries.push_back(rows_.items[row].entry);
       sites.append(rows_.sites, row);
       current.push_back(cell);
-      if (!was_current) ++outcome_.added;
-      if (was_current && !rows_.same(row, old[cell], before_.sites(), cell)) ++outcome_.changed;
+      if (!was_current) count(entries.back().id, outcome_.added, outcome_.listed.added);
+      if (was_current && !rows_.same(row, old[cell], before_.sites(), cell))
+        count(old[cell].id, outcome_.changed, outcome_.listed.changed);
       if (cell < old.entries().size() && old[cell].area != entries.back().area)
         moves.push_back({generation, cell, old[cell].area});
     }

@@ -6,7 +6,7 @@
 #include <bitset>
 
 #include "cbc/base/text.hpp"
-#include "encoding.hpp"
+#include "cbc/cells/encoding.hpp"
 
 namespace cbc::cells {
 namespace {
@@ -172,6 +172,10 @@ std::optional<RowError> Layout::complete(std::size_t line, const ImportOptions& 
     if (!found)
       return RowError{line, to_utf8(name),
                       fmt::format("a value is supplied for {}, which is no column", quote(name))};
+    if (const Source& other = source(found->field); other.present && other.column == SIZE_MAX)
+      return RowError{line, to_utf8(name),
+                      fmt::format("values are supplied for {} and {}, which mean the same", quote(other.name),
+                                  quote(name))};
     if (!in_file(found->field))
       source(found->field) = {true, SIZE_MAX, std::string(trim(value)), to_utf8(name)};
   }
@@ -184,9 +188,11 @@ std::optional<RowError> Layout::complete(std::size_t line, const ImportOptions& 
   if (!has(Field::lat)) missing.emplace_back("lat");
   if (!has(Field::lon)) missing.emplace_back("lon");
   if (missing.empty()) return std::nullopt;
-  return RowError{line, std::string(missing.front()),
-                  fmt::format("the header lacks {}; add each as a column, or supply one value for all rows",
-                              fmt::join(missing, ", "))};
+  return RowError{
+      line, std::string(missing.front()),
+      fmt::format(
+          "the header lacks {}; add each as a column, or supply one value for all rows as a query parameter",
+          fmt::join(missing, ", "))};
 }
 
 }  // namespace cbc::cells

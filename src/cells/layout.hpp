@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
+#include "cbc/cells/csv.hpp"
 #include "cbc/cells/import.hpp"
-#include "csv.hpp"
 
 namespace cbc::cells {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "cbc/base/text.hpp"
-#include "encoding.hpp"
+#include "cbc/cells/encoding.hpp"
 
 namespace cbc::cells {
 namespace {

@@ -1,5 +1,5 @@
 cbc_module(plan
   SOURCES area.cpp broadcasts.cpp cancel.cpp etws.cpp gate.cpp geocodes.cpp level.cpp planner.cpp profile.cpp
           request.cpp shapes.cpp text.cpp timing.cpp
-  PUBLIC cbc::base cbc::cells
+  PUBLIC cbc::base cbc::cells cbc::geocodes
   PRIVATE cbc::cap cbc::cbs cbc::geo)

@@ -27,7 +27,8 @@ std::string describe_misplaced(const cap::Message& message) {
 /// Adds up the `area`s of one `info`.
 class AreaBuilder {
  public:
-  explicit AreaBuilder(const cells::Database& cells) : cells_(cells), geocodes_(cells) {}
+  explicit AreaBuilder(const Request& request)
+      : cells_(request.cells), geocodes_(request.cells, request.catalogue) {}
 
   Result<Area> build(const cap::Info& info, std::vector<Notice>& notices) && {
     for (std::size_t i = 0; i < info.areas.size(); ++i) {
@@ -46,6 +47,7 @@ class AreaBuilder {
           {"shape_ignored", "a circle of radius 0 beside other shapes or geocodes is no shape"});
     }
     for (Notice& notice : geocodes_.notices()) notices.push_back(std::move(notice));
+    geocodes_.append_shapes(shapes_);
     if (shapes_.empty()) return Area{.cells = geocodes_.cells()};
     return cells_.touching(shapes_).map([&](const CellSet& touched) {
       return Area{.cells = touched | geocodes_.cells(), .geojson = geo::to_geojson(shapes_)};
@@ -123,7 +125,7 @@ const Areas::Resolved& Areas::resolve(std::size_t index) {
   std::optional<Resolved>& resolved = resolved_[index];
   if (!resolved) {
     resolved.emplace();
-    resolved->area = AreaBuilder(request_.cells).build(request_.message.infos[index], resolved->notices);
+    resolved->area = AreaBuilder(request_).build(request_.message.infos[index], resolved->notices);
   }
   return *resolved;
 }

@@ -34,7 +34,7 @@ std::vector<std::string_view> identities_in(std::string_view text) {
 Result<> Geocodes::add(const cap::NamedValue& geocode) {
   const bool cell = equals_ignoring_case(geocode.name, "cbc:cell");
   if (!cell && !equals_ignoring_case(geocode.name, "cbc:tai")) {
-    unloaded_.push_back(quote(geocode.name + "=" + geocode.value, 120));
+    add_loaded(geocode);
     return {};
   }
   any_loaded_ = true;
@@ -49,12 +49,32 @@ Result<> Geocodes::add_cell(std::string_view text) {
   if (!id)
     return fail("bad_area",
                 fmt::format("cbc:cell is {}; expected a cell such as 262-01-256001", quote(text)));
-  if (const auto cell = table_.find(*id); cell && table_.current().contains(*cell)) {
+  add_cell(*id);
+  return {};
+}
+
+void Geocodes::add_cell(CellId id) {
+  if (const auto cell = table_.find(id); cell && table_.current().contains(*cell)) {
     cells_.push_back(*cell);
   } else {
-    unknown_cells_.push_back(to_string(*id));
+    unknown_cells_.push_back(to_string(id));
   }
-  return {};
+}
+
+void Geocodes::add_loaded(const cap::NamedValue& geocode) {
+  const geocodes::Place* place = catalogue_.find(geocode.name, geocode.value);
+  if (place == nullptr) {
+    unloaded_.push_back(quote(geocode.name + "=" + geocode.value, 120));
+  } else if (seen_.insert(place).second) {
+    any_loaded_ = true;
+    places_.push_back(place);
+    for (const CellId id : place->cells) add_cell(id);
+  }
+}
+
+void Geocodes::append_shapes(std::vector<geo::Shape>& shapes) const {
+  for (const geocodes::Place* place : places_)
+    shapes.insert(shapes.end(), place->polygons.begin(), place->polygons.end());
 }
 
 Result<> Geocodes::add_tracking_areas(std::string_view text) {

@@ -61,7 +61,7 @@ Result<> plan_content(const Request& request, Plan& plan) {
 }  // namespace
 
 Result<Plan> make_plan(std::string_view body, const Settings& settings, const Sender& sender,
-                       const cells::Database& cells, WallTime now) {
+                       const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue) {
   const auto message = cap::read(body, {.xml_depth = settings.max_xml_depth,
                                         .infos = settings.max_infos,
                                         .references = settings.max_references});
@@ -75,7 +75,7 @@ Result<Plan> make_plan(std::string_view body, const Settings& settings, const Se
             .sent = message->sent,
             .references = references_of(*message),
             .digest = message->digest};
-  if (auto planned = plan_content({*message, settings, sender, cells, now}, plan); !planned) {
+  if (auto planned = plan_content({*message, settings, sender, cells, now, catalogue}, plan); !planned) {
     plan.fault = planned.error();
     plan.infos.clear();
     plan.notices.clear();

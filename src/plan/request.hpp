@@ -12,6 +12,7 @@ struct Request {
   const Sender& sender;
   const cells::Database& cells;
   WallTime now;
+  const geocodes::Catalogue& catalogue;
 
   std::string language_of(std::size_t index) const;
   /// With only its language set.

@@ -1,6 +1,6 @@
 find_package(OpenSSL REQUIRED)
 
 cbc_module(service
-  SOURCES cell_keeper.cpp centre.cpp event_json.cpp service.cpp storage.cpp webhook.cpp
-  PUBLIC cbc::alarms cbc::cells cbc::config cbc::core cbc::io cbc::plan cbc::store
+  SOURCES cell_keeper.cpp centre.cpp event_json.cpp geocode_keeper.cpp service.cpp storage.cpp webhook.cpp
+  PUBLIC cbc::alarms cbc::cells cbc::config cbc::core cbc::geocodes cbc::io cbc::plan cbc::store
   PRIVATE Boost::json cbc::cap cbc::http cbc::sbcap_link OpenSSL::Crypto spdlog::spdlog)

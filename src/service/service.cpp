@@ -73,13 +73,15 @@ Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config c
   if (!snapshot) return fail(snapshot.error());
   auto database = CellKeeper::load(**reader);
   if (!database) return fail(database.error());
+  auto catalogue = GeocodeKeeper::load(**reader);
+  if (!catalogue) return fail(catalogue.error());
   auto snmp = alarms::SnmpNotifier::open(loop, config.snmp_receivers);
   if (!snmp) return fail(snmp.error());
 
   Centre::Parts parts{std::move(*store), std::move(*reader), std::move(*snapshot), (*database)->table(),
                       std::move(*snmp)};
   std::unique_ptr<Service> service(
-      new Service(loop, std::move(config), std::move(parts), std::move(*database)));
+      new Service(loop, std::move(config), std::move(parts), std::move(*database), std::move(*catalogue)));
   for (const config::Client& client : service->config_.clients) {
     auto webhook = Webhook::start(loop, service->centre_, client, service->config_.core.retry);
     if (!webhook) return fail(webhook.error());
@@ -91,20 +93,23 @@ Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config c
 Service::~Service() = default;
 
 Service::Service(io::Loop& loop, config::Config config, Centre::Parts parts,
-                 std::shared_ptr<const cells::Database> database)
+                 std::shared_ptr<const cells::Database> database, geocodes::Catalogue catalogue)
     : loop_(loop),
       config_(std::move(config)),
       plan_settings_(plan_settings_of(config_)),
       centre_(loop, config_, std::move(parts)),
-      cells_(loop, centre_, std::move(database)) {}
+      cells_(loop, centre_, std::move(database)),
+      geocodes_(loop, centre_, std::move(catalogue)) {}
 
 void Service::plan(std::shared_ptr<const std::string> body, const config::Client& client, WallTime at,
                    std::function<void(Result<core::Post>)> done) {
   planners_.post([this, body = std::move(body), sender = plan::Sender{client.nationwide},
-                  database = cells_.database(), at, done = std::move(done)]() mutable {
-    auto post = plan::make_plan(*body, plan_settings_, sender, *database, at).map([&](plan::Plan&& plan) {
-      return core::Post{std::move(plan), body};
-    });
+                  database = cells_.database(), catalogue = geocodes_.catalogue(), at,
+                  done = std::move(done)]() mutable {
+    auto post =
+        plan::make_plan(*body, plan_settings_, sender, *database, at, catalogue).map([&](plan::Plan&& plan) {
+          return core::Post{std::move(plan), body};
+        });
     loop_.post([post = std::move(post), done = std::move(done)]() mutable { done(std::move(post)); });
   });
 }

@@ -166,7 +166,8 @@ TEST(CellFile, ListsOnlyTheFirstFaults) {
   ASSERT_EQ(error.errors.size(), kMaxRowErrors);
   EXPECT_EQ(error.errors.front().line, 3);
   EXPECT_EQ(error.errors.back().line, 102);
-  EXPECT_TRUE(error.detail.ends_with("(151 rows are faulty)")) << error.detail;
+  EXPECT_TRUE(error.detail.ends_with("(151 rows are faulty; skip_invalid=true takes the others)"))
+      << error.detail;
   EXPECT_EQ(imported(csv, {.skip_invalid = true, .plmns = {kPlmn}}).database->position(0).lat, 53);
 }
 

@@ -29,7 +29,8 @@ def resolved(node):
 
 def call(client, method, path, body=None, headers=None, **query):
     reply = client.request(method, f"{path}?{urlencode(query)}" if query else path, body, headers)
-    responses = OPERATIONS[method, re.sub(r"(?<=/alerts/)[^/]+", "{id}", path.partition("?")[0])]["responses"]
+    template = re.sub(r"(?<=/alerts/)[^/]+", "{id}", path.partition("?")[0])
+    responses = OPERATIONS[method, re.sub(r"(?<=/geocodes/)[^/]+", "{valueName}", template)]["responses"]
     response = resolved(responses.get(str(reply.status), responses["default"]))
     media_type = reply.headers["content-type"].partition(";")[0]
     document = reply.json if media_type.endswith("json") else reply.body.decode()

@@ -48,13 +48,17 @@ def busy(tmp_path_factory):
 def test_the_description_has_the_routes_of_the_router():
     source = (ROOT / "src/api/router.cpp").read_text()
     routes = re.findall(r'\{"([A-Z]+)", "([^"]*)", Access::', source)
-    assert {(method, "/" + path.replace("*", "{id}")) for method, path in routes} == set(OPERATIONS)
+    assert set(routes) == {(method, re.sub(r"{\w+}", "*", path[1:])) for method, path in OPERATIONS}
 
 
 @pytest.mark.parametrize("method, template", OPERATIONS)
 def test_each_route_takes_the_described_roles_and_parameters(busy, method, template):
     operation, path = OPERATIONS[method, template], template.replace("{id}", busy.alerts[1]["id"])
     names = [each["name"] for each in map(resolved, operation.get("parameters", [])) if each["in"] == "query"]
+    names = ["and the names of a cell file's columns" if name == "columns" else name for name in names]
+    if "{valueName}" in path:
+        path = path.replace("{valueName}", "SAME")
+        call(busy.cbcd.operator, "PUT", path, "code,cell\n1,001-01-1\n").expect()
     for role in ("anonymous", *ROLES):
         # The unknown parameter keeps those who are let in from changing anything.
         reply = call(getattr(busy.cbcd, role), method, path, dryrun="true")

@@ -1,8 +1,11 @@
 """The cell database over REST, and the cells that an area chooses."""
 
+import gzip
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from contract import call, check_problem, get, post, shared_lab
-from harness import Area, Info, cap, cells_of
+from harness import ROOT, Area, Info, cap, cells_of
 
 HEADER = "mcc,mnc,tac,cell_id,lat,lon,name,node_bits\n"
 
@@ -47,6 +50,86 @@ def test_an_export_reads_back_to_the_same_cells(lab):
     counts = load(lab.cbcd, "PUT", export(lab.cbcd).body)
     assert counts.items() >= {"imported": 108, "added": 0, "changed": 0, "removed": 0}.items()
     check_problem(export(lab.cbcd, health="down"), 400, "invalid_parameter", "CSV")
+
+
+def test_a_name_that_starts_like_a_formula_stays_text(lab):
+    load(lab.cbcd, "PUT", HEADER + '001,01,1,1,15,-40,"=SUM(1,2)",\n')
+    exported = export(lab.cbcd).body
+    assert b""""'=SUM(1,2)\"""" in exported
+    assert load(lab.cbcd, "PUT", exported)["changed"] == 0
+    assert [item["name"] for item in lab.cbcd.items("cells")] == ["=SUM(1,2)"]
+
+
+def test_a_dry_run_says_what_the_import_then_does(lab):
+    cbcd, before = lab.cbcd, export(lab.cbcd).body
+    csv = HEADER + "001,01,1,256001,15,-40,,\n001,01,1,77,16,-41,,\n"
+    merged = load(cbcd, "PATCH", csv, dry_run="true")
+    assert (merged["added_cells"], merged["changed_cells"]) == (["001-01-77"], ["001-01-256001"])
+    assert (merged["removed_cells"], merged["total"], merged["dry_run"]) == ([], 109, True)
+    replaced = load(cbcd, "PUT", csv, dry_run="true")
+    assert (replaced["removed"], len(set(replaced["removed_cells"]))) == (107, 100)
+    assert set(replaced["removed_cells"]) < lab.region.zone().cells - {"001-01-256001"}
+    check_problem(call(cbcd.operator, "PUT", "/api/v1/cells", csv, **{"dry-run": "true"}), 400, "invalid_parameter")
+    assert export(cbcd).body == before
+    assert [event["type"] for event in get(cbcd.viewer, "events")["items"]].count("cells_imported") == 1
+    assert load(cbcd, "PUT", csv) == replaced | {"dry_run": False}
+
+
+@pytest.mark.parametrize("headers", [None, {"Content-Encoding": "gzip"}])
+def test_parameters_supply_what_a_packed_spreadsheet_lacks(grid, headers):
+    sheet = "Cell plan\r\n\r\neNB ID;Sector;Latitude;Longitude\r\n7;2;15,5;-40,25\r\n"
+
+    def send(**query):
+        packed = gzip.compress(sheet.encode("utf-16"))
+        return call(grid.cbcd.operator, "PATCH", "/api/v1/cells", packed, headers, dry_run="true", **query)
+
+    check_problem(send(), 422, "invalid_cells", "line 3", "lacks mcc, mnc, tac", "query parameter")
+    check_problem(send(plmn="001-01", tac="x"), 422, "invalid_cells", "column tac", '"x"')
+    check_problem(send(plmn="001-01", tac="1", area="2"), 422, "invalid_cells", "mean the same")
+    assert send(plmn="001-01", TAC="1").expect()["added_cells"] == ["001-01-1794"]
+
+
+def test_a_large_import_is_all_or_nothing_and_holds_up_no_alert(lab):
+    cbcd, count = lab.cbcd, 500_000
+    rows = (f"001,01,6,{10**6 + n},{20 + n // 1000 / 100},{n % 1000 / 100},,\n" for n in range(count))
+    csv = (HEADER + "".join(rows)).encode()
+    faulty = call(cbcd.operator, "PATCH", "/api/v1/cells", csv + b"001,01,6,1,91,0,,\n")
+    check_problem(faulty, 422, "invalid_cells", f"line {count + 2}")
+    assert names(cbcd) == lab.region.zone().cells
+
+    # The file is small on the wire, so nearly all of the request's time is the import's.
+    totals, taken_meanwhile = set(), 0
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(load, cbcd, "PATCH", gzip.compress(csv, 1))
+        while not running.done() and taken_meanwhile < 20:
+            alert = lab.post(Info("Leave now.", lab.west.area))
+            assert alert["broadcasts"][0]["cells"]["total"] == len(lab.west.cells)
+            totals.add(total := cbcd.metric("cbc_database_cells"))
+            taken_meanwhile += total == 108
+        assert running.result()["total"] == 108 + count
+    assert totals <= {108, 108 + count}
+    assert taken_meanwhile >= 3
+
+
+def test_real_files_import_or_say_what_they_need(start_lab):
+    folder = ROOT.parent / "shared/cells"
+    if not folder.exists():
+        pytest.skip(f"{folder} is absent")
+    plmns = ["001-01", "248-01", "248-02", "248-03", "208-20", "262-02", "234-30"]
+    cbcd = start_lab(network={"plmns": plmns, "local_languages": ["en"]}).cbcd
+
+    def send(name, **query):
+        return call(cbcd.operator, "PUT", "/api/v1/cells", (folder / name).read_bytes(), **query)
+
+    tartu, sectors = "ee-248-tartu-opencellid.csv", "gb-23430-lte-sectors.csv"
+    check_problem(send(tartu), 422, "invalid_cells", "is also on line", "skip_invalid")
+    assert send(tartu, skip_invalid="true").expect()["total"] == 656
+    assert send("fr-208-opencellid-noheader.csv").expect()["added_cells"] == ["208-20-128279553"]
+    check_problem(send("world-opencellid-first1000.csv"), 422, "invalid_cells", "no configured peer", "GSM")
+    check_problem(send(sectors), 422, "invalid_cells", "lacks mcc, mnc, tac")
+    assert send(sectors, plmn="234-30", tac=1, skip_invalid="true").expect()["total"] == 1006
+    again = load(cbcd, "PUT", export(cbcd).body)
+    assert again.items() >= {"imported": 1006, "added": 0, "changed": 0, "removed": 0}.items()
 
 
 @pytest.mark.parametrize("end", ["stop", "kill"])

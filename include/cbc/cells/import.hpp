@@ -39,6 +39,14 @@ struct RowError {
 };
 
 inline constexpr std::size_t kMaxRowErrors = 100;
+inline constexpr std::size_t kMaxListedCells = 100;
+
+/// The first `kMaxListedCells` cells of each kind of change.
+struct ListedCells {
+  std::vector<CellId> added;
+  std::vector<CellId> changed;
+  std::vector<CellId> removed;
+};
 
 struct Import {
   std::shared_ptr<const Database> database;
@@ -54,6 +62,7 @@ struct Import {
   std::size_t removed = 0;
   /// Imported rows whose range was cut to the maximum.
   std::size_t capped = 0;
+  ListedCells listed;
 };
 
 /// The code is `invalid_cells`, or `too_large` for a gzip file beyond `max_bytes`.

@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "cbc/geocodes/catalogue.hpp"
 #include "cbc/plan/plan.hpp"
 #include "cbc/plan/settings.hpp"
 
@@ -22,6 +23,6 @@ struct Sender {
 /// Fails only for what is no CAP or is past a limit: `malformed_xml`, `invalid_cap`, `too_large`. Every other
 /// refusal is in `Plan::fault` or `Plan::fault_if_new`, beside all that is needed to recognise a repeat.
 Result<Plan> make_plan(std::string_view body, const Settings& settings, const Sender& sender,
-                       const cells::Database& cells, WallTime now);
+                       const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue = {});
 
 }  // namespace cbc::plan

@@ -2,6 +2,7 @@
 
 #include "cbc/plan/settings.hpp"
 #include "cbc/service/cell_keeper.hpp"
+#include "cbc/service/geocode_keeper.hpp"
 
 namespace cbc::service {
 
@@ -27,16 +28,18 @@ class Service {
   const config::Config& config() const { return config_; }
   Centre& centre() { return centre_; }
   CellKeeper& cells() { return cells_; }
+  GeocodeKeeper& geocodes() { return geocodes_; }
 
  private:
   Service(io::Loop& loop, config::Config config, Centre::Parts parts,
-          std::shared_ptr<const cells::Database> database);
+          std::shared_ptr<const cells::Database> database, geocodes::Catalogue catalogue);
 
   io::Loop& loop_;
   config::Config config_;
   plan::Settings plan_settings_;
   Centre centre_;
   CellKeeper cells_;
+  GeocodeKeeper geocodes_;
   std::vector<std::unique_ptr<Webhook>> webhooks_;
   io::Workers planners_{4};
   io::Workers background_{1};

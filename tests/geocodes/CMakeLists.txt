@@ -1,0 +1,1 @@
+cbc_test(geocodes SOURCES catalogue_test.cpp LIBRARIES cbc::geocodes)
