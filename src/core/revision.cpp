@@ -112,7 +112,7 @@ Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& 
     const CellSet adopted = old.whole_network ? deliveries_[*matches[index]].progress().adopted : CellSet{};
     info.area = {(old.cells | adopted) - old.withdrawn, old.whole_network && old.withdrawn.empty(),
                  old.geojson ? *old.geojson : ""};
-    info.payload.coordinates = old.payload->coordinates;
+    if (!info.never_fenced) info.payload.coordinates = old.payload->coordinates;
   }
   for (plan::Info& info : infos) {
     if (info.area) continue;
@@ -124,7 +124,7 @@ Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& 
                               quote(info.language)));
     }
     info.area = first->area;
-    info.payload.coordinates = first->payload.coordinates;
+    if (!info.never_fenced) info.payload.coordinates = first->payload.coordinates;
   }
   return {};
 }

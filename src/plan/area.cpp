@@ -50,7 +50,11 @@ class AreaBuilder {
     geocodes_.append_shapes(shapes_);
     if (shapes_.empty()) return Area{.cells = geocodes_.cells()};
     return cells_.touching(shapes_).map([&](const CellSet& touched) {
-      return Area{.cells = touched | geocodes_.cells(), .geojson = geo::to_geojson(shapes_)};
+      const CellSet listed = geocodes_.cells();
+      Area area{.cells = touched | listed, .geojson = geo::to_geojson(shapes_)};
+      if (listed.empty() && unloaded.empty())
+        area.shapes = std::make_shared<const std::vector<geo::Shape>>(std::move(shapes_));
+      return area;
     });
   }
 

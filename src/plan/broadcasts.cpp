@@ -3,6 +3,7 @@
 #include "area.hpp"
 #include "cbc/cbs/content.hpp"
 #include "cbc/cells/database.hpp"
+#include "coordinates.hpp"
 #include "etws.hpp"
 #include "level.hpp"
 #include "text.hpp"
@@ -86,6 +87,7 @@ Result<Info> plan_info(const Request& request, std::size_t index, Areas& areas,
 
 Result<> plan_broadcasts(const Request& request, Plan& plan) {
   Areas areas(request);
+  Fences fences(request);
   std::map<std::size_t, Info> infos;
   std::optional<Error> why_none;
   for (std::size_t index = 0; index < request.message.infos.size(); ++index) {
@@ -93,6 +95,7 @@ Result<> plan_broadcasts(const Request& request, Plan& plan) {
     auto info = plan_info(request, index, areas, notices);
     if (info) {
       if (!info->area && !plan.fault_if_new) plan.fault_if_new = missing_area(index);
+      fences.add(index, *info, notices);
       request.add_notices(index, notices, plan);
       infos.emplace(index, std::move(*info));
       continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "cbc/base/result.hpp"
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/geo/shape.hpp"
 
 /// A CAP message in the terms of cell broadcast. Planning needs no knowledge of earlier messages, so it runs
 /// beside the core; what depends on them (repeats, references, serials) is left for the core to decide.
@@ -28,6 +30,8 @@ struct Area {
   bool whole_network = false;
   /// A GeoJSON geometry of the shapes; empty where there are none.
   std::string geojson;
+  /// Null unless they make up the whole area.
+  std::shared_ptr<const std::vector<geo::Shape>> shapes;
 };
 
 struct Timing {
@@ -51,6 +55,8 @@ struct Info {
   Timing timing;
   /// Unset in an Update for "the area it had", and in a partial Cancel for "everywhere".
   std::optional<Area> area;
+  /// It has no coordinates, and inherits none with an area.
+  bool never_fenced = false;
 };
 
 struct Plan {
