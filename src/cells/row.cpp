@@ -44,14 +44,36 @@ std::string_view without_zero_fraction(std::string_view text) {
   return text.ends_with(".0") || text.ends_with(",0") ? text.substr(0, text.size() - 2) : text;
 }
 
+/// The length of the space that starts `text`, if exactly three digits follow it; else 0.
+std::size_t thousands_space(std::string_view text) {
+  for (const std::string_view space : {" ", "\u00A0", "\u202F", "\xA0"}) {
+    if (text.starts_with(space) &&
+        std::min(text.find_first_not_of("0123456789", space.size()), text.size()) == space.size() + 3)
+      return space.size();
+  }
+  return 0;
+}
+
+/// Without what a spreadsheet's locale brings: a minus sign, a decimal comma, spaces between thousands.
+std::string without_locale(std::string_view text) {
+  constexpr std::string_view kMinus = "\u2212";
+  std::string plain;
+  if (text.starts_with(kMinus)) {
+    plain = "-";
+    text.remove_prefix(kMinus.size());
+  }
+  for (bool fraction = false; !text.empty(); text.remove_prefix(1)) {
+    if (!fraction) text.remove_prefix(thousands_space(text));
+    plain += text.front() == ',' ? '.' : text.front();
+    fraction = fraction || plain.back() == '.';
+  }
+  return plain;
+}
+
 std::optional<double> parse_decimal(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   auto number = parse_number<double>(text);
-  if (!number && text.find(',') != std::string_view::npos) {
-    std::string dotted(text);
-    std::ranges::replace(dotted, ',', '.');
-    number = parse_number<double>(dotted);
-  }
+  if (!number) number = parse_number<double>(without_locale(text));
   return number && std::isfinite(*number) ? number : std::nullopt;
 }
 

@@ -20,8 +20,6 @@ class Geocodes {
   /// The current cells that the geocodes list. Those that their shapes touch come on top.
   CellSet cells() const;
   void append_shapes(std::vector<geo::Shape>& shapes) const;
-  /// Whether some of the area is given as cells, and so has no shape.
-  bool lists_cells() const { return !cells_.empty() || !ranges_.empty(); }
   bool any_loaded() const { return any_loaded_; }
   /// Names the geocodes that are not loaded; empty if there are none.
   std::string describe_unloaded() const;

@@ -196,6 +196,17 @@ TEST(CellFile, TheNetworksPlmnsSettleTheLengthOfAnMnc) {
   EXPECT_EQ(plmn_of("01", {three}), "skipped");
 }
 
+TEST(CellFile, NumbersMayBeWrittenAsTheLocaleDoes) {
+  const std::string row = "mcc;mnc;tac;cell_id;lat;lon;range\n262;1;7;1;64,1;\u221221,9;";
+  for (const char* range : {"12 500", "12\u00A0500", "12\u202F500,0", "12\240500"}) {
+    const Details details = imported(row + range).database->details(0);
+    EXPECT_EQ(details.position, (geo::Point{64.1, -21.9}));
+    EXPECT_EQ(details.range_m, 12'500) << range;
+  }
+  for (const char* range : {"12 50", "1 2500", "1,5 000"})
+    EXPECT_EQ(refused(row + range).errors.at(0).column, "range") << range;
+}
+
 TEST(CellFile, RangesAreDefaultedAndCapped) {
   const auto outcome =
       imported(kHeader + ",Range (km)\n262,1,7,1,52,13,\n262,1,7,2,52,13,1.1\n262,1,7,3,52,13,4000\n",
