@@ -64,7 +64,8 @@ std::vector<Part> gather(std::vector<Part> parts) {
     Path points;
     for (const std::size_t i : members)
       points.insert(points.end(), parts[i].path.begin(), parts[i].path.end());
-    gathered.push_back(members.size() == 1 ? std::move(parts[members.front()]) : Part{hull(points)});
+    gathered.push_back(members.size() == 1 ? std::move(parts[members.front()])
+                                           : Part{hull(std::move(points))});
   }
   return gathered;
 }

@@ -12,10 +12,13 @@ using geo::geos::Geometry;
 /// In steps. Rounding moves a vertex, and so an edge, by at most half a step's diagonal.
 constexpr double kClearance = 0.75;
 constexpr double kMargin = 1;
-constexpr double kMitreLimit = 8;
+/// How far a corner may stand out, in steps and in widths. Cutting it off costs a vertex.
+constexpr double kMitreSteps = 8;
+constexpr double kMitreWidths = 1.2;
 constexpr double kCorridor = 2;
 /// GEOS builds every crossing, and a ring with more is a scribble that fills its hull.
 constexpr std::size_t kMaxCrossings = 300;
+constexpr std::size_t kMaxOverlaps = 4000;
 
 GEOSCoordSequence* sequence_of(const Path& path, bool close) {
   const auto size = static_cast<unsigned>(path.size() + (close && path.front() != path.back() ? 1 : 0));
@@ -62,10 +65,10 @@ Path shell_of(const Geometry& geometry) {
   return ring;
 }
 
-Geometry buffered(const Geometry& geometry, double width) {
+Geometry buffered(const Geometry& geometry, double width, int join = GEOSBUF_JOIN_MITRE) {
   if (!geometry) return nullptr;
-  return Geometry(GEOSBufferWithStyle_r(context(), geometry.get(), width, 1, GEOSBUF_CAP_SQUARE,
-                                        GEOSBUF_JOIN_MITRE, kMitreLimit));
+  return Geometry(GEOSBufferWithStyle_r(context(), geometry.get(), width, 4, GEOSBUF_CAP_SQUARE, join,
+                                        std::max(kMitreSteps / width, kMitreWidths)));
 }
 
 Geometry united(const Geometry& a, const Geometry& b) {
@@ -86,15 +89,19 @@ struct Stretch {
   bool operator<(const Stretch& other) const { return squared_error < other.squared_error; }
 };
 
+double squared_distance(Xy at, Xy from, Xy to) {
+  const Xy way{to.x - from.x, to.y - from.y};
+  const Xy own{at.x - from.x, at.y - from.y};
+  const double length = std::max(way.x * way.x + way.y * way.y, 1e-12);
+  const double along = std::clamp((own.x * way.x + own.y * way.y) / length, 0.0, 1.0);
+  const Xy off{own.x - along * way.x, own.y - along * way.y};
+  return off.x * off.x + off.y * off.y;
+}
+
 Stretch measure(const Path& path, std::size_t first, std::size_t last) {
   Stretch stretch{0, first, first, last};
-  const Xy way{path[last].x - path[first].x, path[last].y - path[first].y};
-  const double scale = 1 / std::max(way.x * way.x + way.y * way.y, 1e-12);
   for (std::size_t i = first + 1; i < last; ++i) {
-    const Xy to{path[i].x - path[first].x, path[i].y - path[first].y};
-    const double along = std::clamp((to.x * way.x + to.y * way.y) * scale, 0.0, 1.0);
-    const Xy off{to.x - along * way.x, to.y - along * way.y};
-    const double squared = off.x * off.x + off.y * off.y;
+    const double squared = squared_distance(path[i], path[first], path[last]);
     if (squared > stretch.squared_error) stretch = {squared, first, i, last};
   }
   return stretch;
@@ -116,6 +123,24 @@ Sketch sketch(const Path& path, std::size_t vertices) {
   std::ranges::sort(kept);
   Sketch result{.error = std::sqrt(stretches.top().squared_error)};
   for (const std::size_t index : kept) result.path.push_back(path[index]);
+  return result;
+}
+
+/// Whether the widened edges would overlap so often that GEOS takes minutes over them.
+bool is_crowded(const Sketch& inner) {
+  const double reach = 2 * (inner.error + kMargin);
+  const Path& path = inner.path;
+  std::size_t near = 0;
+  for (std::size_t i = 1; i < path.size() && near <= kMaxOverlaps; ++i) {
+    const auto is_near = [&](Xy at) { return squared_distance(at, path[i - 1], path[i]) < reach * reach; };
+    near += std::max<std::size_t>(std::ranges::count_if(path, is_near), 4) - 4;
+  }
+  return near > kMaxOverlaps;
+}
+
+Sketch sparse_sketch(const Path& path, std::size_t vertices) {
+  Sketch result = sketch(path, vertices);
+  while (is_crowded(result)) result = sketch(path, result.path.size() / 2);
   return result;
 }
 
@@ -149,8 +174,12 @@ Path widened(const Sketch& inner, bool& simplified) {
   // The shell around a line takes in every lobe, and gives a flat ring a width.
   if (!simple) geometry = line_of(inner.path);
   simplified = simplified || !simple || inner.error > 0;
-  Path ring = shell_of(buffered(geometry, inner.error * 1.05 + kMargin));
-  return surrounds(ring, inner) ? ring : Path{};
+  // Mitres cost no vertices, but fail where a line doubles back.
+  for (const int join : {GEOSBUF_JOIN_MITRE, GEOSBUF_JOIN_ROUND}) {
+    Path ring = shell_of(buffered(geometry, inner.error * 1.06 + kMargin, join));
+    if (surrounds(ring, inner)) return ring;
+  }
+  return {};
 }
 
 }  // namespace
@@ -161,25 +190,37 @@ geo::Box box_of(const Path& path) {
   return box;
 }
 
-Path hull(const Path& points) {
-  const Geometry line = line_of(points);
-  const Geometry convex(line ? GEOSConvexHull_r(context(), line.get()) : nullptr);
-  if (!convex) return {};
-  Path ring = shell_of(convex);
-  if (ring.empty()) return path_of(GEOSGeom_getCoordSeq_r(context(), convex.get()));
-  ring.push_back(ring.front());
+// Andrew's monotone chain. The hull of GEOS 3.11 is too slow for the millions of points of many circles.
+Path hull(Path points) {
+  std::ranges::sort(points, [](Xy a, Xy b) { return a.x < b.x || (a.x == b.x && a.y < b.y); });
+  Path ring;
+  for (int half = 0; half < 2; ++half) {
+    const std::size_t start = ring.size();
+    for (const Xy at : points) {
+      while (ring.size() >= start + 2 && turn(ring[ring.size() - 2], ring.back(), at) <= 0) ring.pop_back();
+      ring.push_back(at);
+    }
+    if (half == 0) ring.pop_back();
+    std::ranges::reverse(points);
+  }
+  if (ring.size() == 3) ring.pop_back();
   return ring;
 }
 
 Path outline(const Path& closed, std::size_t vertices, bool& simplified) {
   if (closed.empty()) return {};
-  const Sketch own = sketch(closed, vertices);
+  const Sketch own = sparse_sketch(closed, vertices);
   Path ring = widened(own, simplified);
   if (!ring.empty() && own.error == 0) return ring;
-  // The hull is the tighter one where the border is so ragged that the sketch strays far.
+  // Where the border is so ragged that the sketch strays far, the hull cuts it back.
   simplified = true;
-  Path convex = widened(sketch(hull(closed), vertices), simplified);
-  return ring.empty() || (!convex.empty() && area_of(convex) < area_of(ring)) ? convex : ring;
+  Path convex = widened(sparse_sketch(hull(closed), vertices), simplified);
+  if (ring.empty() || convex.empty()) return ring.empty() ? convex : ring;
+  const Geometry one = polygon_of(ring);
+  const Geometry other = polygon_of(convex);
+  Path common =
+      shell_of(Geometry(one && other ? GEOSIntersection_r(context(), one.get(), other.get()) : nullptr));
+  return common.empty() ? ring : common;
 }
 
 double gap(const Path& a, const Path& b) {

@@ -66,8 +66,8 @@ geo::Box box_of(const Path& path);
 /// A `Piece::ring` around all that `closed` winds around, made from at most `vertices` of it. Empty on
 /// failure.
 Path outline(const Path& closed, std::size_t vertices, bool& simplified);
-/// The convex hull, closed.
-Path hull(const Path& points);
+/// The convex hull, closed unless it is a line. There must be a point.
+Path hull(Path points);
 /// In steps; 0 where the rings overlap.
 double gap(const Path& a, const Path& b);
 /// One ring around both, with a corridor where they are nearest. Empty on failure.
