@@ -3,20 +3,16 @@
 #include <fmt/core.h>
 #include <iconv.h>
 
-#define ZLIB_CONST
-#include <zlib.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <cstdint>
-#include <memory>
 #include <system_error>
-#include <vector>
+
+#include "cbc/base/gzip.hpp"
 
 namespace cbc::cells {
 namespace {
 
-constexpr std::string_view kGzipMagic = "\x1F\x8B";
 constexpr std::size_t kChunk = 1 << 16;
 
 class Converter {
@@ -47,33 +43,6 @@ class Converter {
   iconv_t handle_;
 };
 
-Result<std::string> gunzip(std::string_view packed, std::size_t max_bytes) {
-  z_stream stream{};
-  if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
-  const std::unique_ptr<z_stream, int (*)(z_stream*)> guard(&stream, inflateEnd);
-  std::string text;
-  std::vector<char> chunk(kChunk);
-  for (;;) {
-    const auto offered = static_cast<uInt>(std::min(packed.size(), kChunk));
-    stream.next_in = reinterpret_cast<const Bytef*>(packed.data());
-    stream.avail_in = offered;
-    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
-    stream.avail_out = kChunk;
-    const int status = inflate(&stream, Z_NO_FLUSH);
-    packed.remove_prefix(offered - stream.avail_in);
-    if (text.size() + kChunk - stream.avail_out > max_bytes)
-      return fail("too_large", fmt::format("the gzip file unpacks to more than {} octets", max_bytes));
-    text.append(chunk.data(), kChunk - stream.avail_out);
-    if (status == Z_STREAM_END) {
-      if (packed.empty()) return text;
-      inflateReset(&stream);  // A file may have several members (RFC 1952 section 2.2).
-    } else if (status != Z_OK) {
-      return fail("invalid_cells", fmt::format("the gzip file is damaged: {}",
-                                               stream.msg != nullptr ? stream.msg : "it is cut short"));
-    }
-  }
-}
-
 /// Without a byte-order mark, the zero half of the first character tells.
 const char* utf16_of(std::string_view file) {
   if (file.size() < 2) return nullptr;
@@ -85,8 +54,8 @@ const char* utf16_of(std::string_view file) {
 }  // namespace
 
 Result<std::string_view> decode_file(std::string_view file, std::size_t max_bytes, std::string& storage) {
-  if (file.starts_with(kGzipMagic)) {
-    auto text = gunzip(file, max_bytes);
+  if (is_gzip(file)) {
+    auto text = gunzip(file, max_bytes, "invalid_cells");
     if (!text) return fail(text.error());
     file = storage = std::move(*text);
   }
