@@ -3,6 +3,7 @@
 #include <boost/json/serialize.hpp>
 
 #include "alert_json.hpp"
+#include "cbc/base/gzip.hpp"
 #include "routes.hpp"
 
 namespace cbc::api {
@@ -90,13 +91,16 @@ void get_alert_cap(const CallPtr& call) {
                                                     number.value_or(1), found->count)});
     }
     // The sender chose these octets, and XML can carry script.
-    call->respond({.content_type = "application/cap+xml",
-                   .body = std::move(*found->body),
-                   .headers = {{"Content-Disposition", fmt::format("attachment; filename=\"{}-{}.xml\"", id,
-                                                                   number.value_or(found->count))},
-                               {"Content-Security-Policy", "default-src 'none'; sandbox"},
-                               {"X-Content-Type-Options", "nosniff"},
-                               {"Message-Count", std::to_string(found->count)}}});
+    http::Response response{
+        .content_type = "application/cap+xml",
+        .body = std::move(*found->body),
+        .headers = {{"Content-Disposition",
+                     fmt::format("attachment; filename=\"{}-{}.xml\"", id, number.value_or(found->count))},
+                    {"Content-Security-Policy", "default-src 'none'; sandbox"},
+                    {"X-Content-Type-Options", "nosniff"},
+                    {"Message-Count", std::to_string(found->count)}}};
+    if (is_gzip(response.body)) response.headers.emplace_back("Content-Encoding", "gzip");
+    call->respond(std::move(response));
   });
 }
 
