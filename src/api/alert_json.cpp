@@ -99,6 +99,18 @@ json::object to_json(const core::AlertStatus& status) {
   return item;
 }
 
+json::object to_dry_run_json(const core::AlertStatus& status) {
+  json::object alert = to_json(status);
+  alert["dry_run"] = true;
+  json::array& items = alert["broadcasts"].get_array();
+  for (std::size_t index = 0; index < items.size(); ++index) {
+    json::array& pages = items[index].get_object()["page_data"].emplace_array();
+    for (const Page& page : status.broadcasts[index].broadcast.payload->pages)
+      pages.push_back(json::object{{"hex", to_hex(page.octets)}, {"length", page.length}});
+  }
+  return alert;
+}
+
 json::object to_json(const core::BroadcastStatus& broadcast, CellIndex cell, const cells::Table& table) {
   json::object item;
   item["cell"] = to_string(table[cell].id);

@@ -5,6 +5,8 @@
 namespace cbc::api {
 
 json::object to_json(const core::AlertStatus& status);
+/// With the pages of each broadcast as they go on air.
+json::object to_dry_run_json(const core::AlertStatus& status);
 
 /// One item of an alert's `/cells`.
 json::object to_json(const core::BroadcastStatus& broadcast, CellIndex cell, const cells::Table& table);

@@ -31,6 +31,24 @@ WallTime time_of(const Call& call, bool dry_run) {
   return *time;
 }
 
+std::string charset_of(const http::Request& request) {
+  for (const std::string_view parameter : split(request.header("content-type").value_or(""), ';')) {
+    const auto sides = split(parameter, '=');
+    if (sides.size() != 2 || !equals_ignoring_case(trim(sides[0]), "charset")) continue;
+    std::string charset(trim(sides[1]));
+    std::erase(charset, '"');
+    return charset;
+  }
+  return {};
+}
+
+/// The body itself tells whether it is gzip, so the header only explains why it could not be read.
+void mention_content_encoding(const http::Request& request, Error& error) {
+  const std::string coding = to_lower(request.header("content-encoding").value_or(""));
+  if (error.code == "malformed_xml" && !coding.empty() && coding != "identity" && !coding.ends_with("gzip"))
+    error.detail += fmt::format("; Content-Encoding is {}, and only gzip is unpacked", quote(coding));
+}
+
 /// The cursor is an alert's id. Other text, such as "null", would sort above every id and start the list
 /// again.
 std::optional<std::string> cursor_of(const Call& call) {
@@ -77,9 +95,7 @@ void preview(const Call& call, const core::Post& post, WallTime at) {
   } else if (!*status) {
     reply_link_test(call);
   } else {
-    json::object alert = to_json(**status);
-    alert["dry_run"] = true;
-    call.reply(alert);
+    call.reply(to_dry_run_json(**status));
   }
 }
 
@@ -108,17 +124,20 @@ void post_alert(const CallPtr& call) {
   const Millis wait = wait_of(*call);
   const WallTime at = time_of(*call, dry_run);
   auto body = std::make_shared<const std::string>(std::move(call->request.body));
-  call->service.plan(std::move(body), call->client, at, [call, dry_run, wait, at](Result<core::Post> post) {
-    if (dry_run || !post) call->centre().metrics().count_cap_message(dry_run ? "dry_run" : post.error().code);
-    if (!post) {
-      if (!dry_run) audit_refusal(call->service, call->client.name, post.error());
-      call->refuse(post.error());
-    } else if (dry_run) {
-      preview(*call, *post, at);
-    } else {
-      submit(call, std::move(*post), wait);
-    }
-  });
+  call->service.plan(std::move(body), charset_of(call->request), call->client, at,
+                     [call, dry_run, wait, at](Result<core::Post> post) {
+                       if (dry_run || !post)
+                         call->centre().metrics().count_cap_message(dry_run ? "dry_run" : post.error().code);
+                       if (!post) {
+                         mention_content_encoding(call->request, post.error());
+                         if (!dry_run) audit_refusal(call->service, call->client.name, post.error());
+                         call->refuse(post.error());
+                       } else if (dry_run) {
+                         preview(*call, *post, at);
+                       } else {
+                         submit(call, std::move(*post), wait);
+                       }
+                     });
 }
 
 void list_alerts(const CallPtr& call) {

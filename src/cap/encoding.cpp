@@ -44,24 +44,35 @@ constexpr std::array kMeanings{
 
 std::string_view declared_encoding(std::string_view bytes) {
   bytes = trim(bytes);
-  if (!bytes.starts_with("<?xml")) return kUtf8;
+  if (!bytes.starts_with("<?xml")) return {};
   std::string_view rest = bytes.substr(0, bytes.find("?>"));
   const auto keyword = rest.find("encoding");
   const auto open = rest.find_first_of("\"'", keyword);
-  if (keyword == std::string_view::npos || open == std::string_view::npos) return kUtf8;
+  if (keyword == std::string_view::npos || open == std::string_view::npos) return {};
   rest.remove_prefix(open + 1);
   return trim(rest.substr(0, rest.find_first_of("\"'")));
 }
 
-std::string encoding_of(std::string_view bytes) {
-  for (const auto& [signature, encoding] : kSignatures) {
-    if (bytes.starts_with(signature)) return std::string(encoding);
-  }
-  std::string label = to_lower(declared_encoding(bytes));
+std::string meaning_of(std::string_view name) {
+  std::string label = to_lower(name);
   for (const auto& [declared, meant] : kMeanings) {
     if (label == declared) return std::string(meant);
   }
   return label;
+}
+
+std::string encoding_of(std::string_view bytes, std::string_view charset) {
+  for (const auto& [signature, encoding] : kSignatures) {
+    if (bytes.starts_with(signature)) return std::string(encoding);
+  }
+  // UTF-16 without a mark may start with white space as well.
+  if (bytes.size() > 1 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "utf-16be" : "utf-16le";
+  if (const auto declared = declared_encoding(bytes); !declared.empty()) return meaning_of(declared);
+  std::string meant = meaning_of(charset);
+  // HTTP libraries add ISO-8859-1 of their own accord, and Western text is hardly ever UTF-8 by chance.
+  if (meant.empty() || (meant == "windows-1252" && utf8::is_valid(bytes.begin(), bytes.end())))
+    return std::string(kUtf8);
+  return meant;
 }
 
 Result<std::string> convert(std::string_view bytes, const std::string& encoding) {
@@ -111,8 +122,8 @@ Result<> check_characters(std::string_view text) {
 
 }  // namespace
 
-Result<std::string> decode(std::string_view bytes) {
-  const std::string encoding = encoding_of(bytes);
+Result<std::string> decode(std::string_view bytes, std::string_view charset) {
+  const std::string encoding = encoding_of(bytes, charset);
   Result<std::string> text = encoding == kUtf8 ? std::string(bytes) : convert(bytes, encoding);
   if (!text) return text;
   if (text->starts_with(kUtf8Mark)) text->erase(0, kUtf8Mark.size());

@@ -7,9 +7,9 @@
 
 namespace cbc::cap {
 
-/// The text of an XML document in UTF-8, by its byte-order mark or declaration (XML 1.0 appendix F). Every
-/// character of the result is one that XML allows.
-Result<std::string> decode(std::string_view bytes);
+/// The text of an XML document in UTF-8, by its byte-order mark or declaration (XML 1.0 appendix F), else
+/// by `charset`. Every character of the result is one that XML allows.
+Result<std::string> decode(std::string_view bytes, std::string_view charset);
 
 /// XML 1.0 section 2.2.
 bool is_xml_character(char32_t character);

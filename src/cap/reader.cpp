@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "cbc/base/gzip.hpp"
 #include "cbc/base/text.hpp"
 #include "digest.hpp"
 #include "encoding.hpp"
@@ -194,8 +195,17 @@ class AlertReader {
 
 }  // namespace
 
-Result<Message> read(std::string_view bytes, const Limits& limits) {
-  auto text = decode(bytes);
+Result<Message> read(std::string_view bytes, const Limits& limits, std::string_view charset) {
+  Result<std::string> unpacked;
+  if (is_gzip(bytes)) {
+    unpacked = gunzip(bytes, limits.body_bytes, "malformed_xml");
+    if (!unpacked) {
+      if (unpacked.error().code == "too_large") unpacked.error().detail += " (limits.cap_body_bytes)";
+      return fail(unpacked.error());
+    }
+    bytes = *unpacked;
+  }
+  auto text = decode(bytes, charset);
   if (!text) return fail(text.error());
   Document document;
   if (auto parsed = document.parse(std::move(*text), limits.xml_depth); !parsed) return fail(parsed.error());

@@ -1,7 +1,9 @@
 find_package(OpenSSL REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
+# Profiles are read with it too.
+cbc_module(config_reader SOURCES reader.cpp PUBLIC cbc::base PRIVATE tomlplusplus::tomlplusplus)
 cbc_module(config
-  SOURCES config.cpp reader.cpp
+  SOURCES config.cpp
   PUBLIC cbc::base
-  PRIVATE cbc::http OpenSSL::Crypto tomlplusplus::tomlplusplus)
+  PRIVATE cbc::http cbc::profile OpenSSL::Crypto)

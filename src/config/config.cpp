@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "cbc/plan/profile.hpp"
 #include "values.hpp"
 
 namespace cbc::config {
@@ -24,19 +25,9 @@ auto unique(const std::vector<Item>& earlier, std::string Item::* field, Convert
   };
 }
 
-BelowThreshold as_below_threshold(const Value& value) {
-  std::vector<std::string_view> names{"reject"};
-  for (std::size_t i = 0; i < kLevelCount; ++i) names.push_back(to_string(static_cast<Level>(i)));
-  return {parse_level(names[value.choice(names)])};
-}
-
 std::string as_log_level(const Value& value) {
   value.choice({"trace", "debug", "info", "warning", "error", "critical"});
   return value.text();
-}
-
-TextOverflow as_text_overflow(const Value& value) {
-  return static_cast<TextOverflow>(value.choice({"reject", "truncate"}));
 }
 
 per::MncOrder as_mnc_order(const Value& value) {
@@ -45,12 +36,7 @@ per::MncOrder as_mnc_order(const Value& value) {
 
 void read_network(Config& config, Table& table) {
   table.get("plmns", config.network.plmns, as::list(as::plmn), kRequired);
-  const auto languages = table.find("local_languages", kRequired);
-  if (!languages) return;
-  // Not `as::list`: "en-GB" beside "en-US" is no fault.
-  for (const Value& item : languages->items("a list of one or more languages")) {
-    config.network.local_languages.push_back(as::language(item));
-  }
+  table.get("local_languages", config.network.local_languages, as_languages, kRequired);
 }
 
 void read_store(Config& config, Table& table) { table.get("path", config.store.path, as::path, kRequired); }
@@ -83,20 +69,34 @@ void read_client(Config& config, Table& table) {
             kRequired | Table::secret);
   table.get("nationwide", client.nationwide, as::flag);
   table.table("webhook", [&](Table& webhook) { read_webhook(client.webhook.emplace(), webhook); });
+  if (const auto profile = table.find("profile"))
+    client.planning = std::make_shared<const plan::Settings>(plan::read_profile(*profile));
   config.clients.push_back(std::move(client));
 }
 
-void read_cap(Config& config, Table& table) {
-  Cap& cap = config.cap;
-  if (const auto profile = table.find("profile")) {
-    cap.profile = profile->text();
-    if (cap.profile.find('/') != std::string::npos || cap.profile.ends_with(".toml")) {
-      cap.profile_file = profile->path();
-    }
+/// Adds to a profile what the other tables say.
+std::shared_ptr<const plan::Settings> complete(plan::Settings settings, const Config& config) {
+  const auto& languages = config.network.local_languages;
+  settings.local_languages.insert(settings.local_languages.begin(), languages.begin(), languages.end());
+  settings.warning_area_coordinates = config.broadcast.warning_area_coordinates;
+  settings.repetition_period = config.broadcast.repetition_period;
+  settings.max_body_bytes = config.limits.cap_body_bytes;
+  settings.max_xml_depth = config.limits.xml_depth;
+  settings.max_infos = config.limits.infos;
+  settings.max_vertices = config.limits.vertices;
+  return std::make_shared<const plan::Settings>(std::move(settings));
+}
+
+/// `cap` is null where the file has no such table.
+void set_planning(Config& config, Table* cap) {
+  const auto name = cap != nullptr ? cap->find("profile") : std::nullopt;
+  plan::Settings common = name ? plan::read_profile(*name) : plan::default_settings();
+  if (cap != nullptr) plan::read_overridable(common, *cap);
+  for (Client& client : config.clients) {
+    plan::Settings settings = client.planning ? *client.planning : common;
+    if (cap != nullptr && client.planning) plan::read_overridable(settings, *cap);
+    client.planning = complete(std::move(settings), config);
   }
-  table.get("text_overflow", cap.text_overflow, as_text_overflow);
-  table.get("below_threshold", cap.below_threshold, as_below_threshold);
-  table.get("cancel_by_area", cap.cancel_by_area, as::flag);
 }
 
 void read_broadcast(Config& config, Table& table) {
@@ -168,7 +168,7 @@ void read_root(Config& config, Table& root) {
   root.table("store", with(read_store), kRequired);
   root.table("http", with(read_http));
   root.tables("client", with(read_client), kRequired);
-  root.table("cap", with(read_cap));
+  const auto cap = root.find("cap");
   root.table("broadcast", with(read_broadcast));
   root.table("timers", with(read_timers));
   root.table("cells", with(read_cells));
@@ -176,6 +176,11 @@ void read_root(Config& config, Table& root) {
   root.table("log", with(read_log));
   root.tables("mme", with(read_mme));
   root.table("snmp", [&](Table& snmp) { snmp.tables("receiver", with(read_snmp_receiver)); });
+  if (cap) {
+    cap->table([&](Table& table) { set_planning(config, &table); });
+  } else {
+    set_planning(config, nullptr);
+  }
 }
 
 }  // namespace

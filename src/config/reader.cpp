@@ -1,4 +1,4 @@
-#include "reader.hpp"
+#include "cbc/config/reader.hpp"
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
@@ -24,6 +24,15 @@ std::string describe(const toml::node& node) {
   if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
   if (const auto* list = node.as_array()) return list->empty() ? "an empty list" : "a list";
   return node.is_table() ? "a table" : node.is_floating_point() ? "a fraction" : "a date or time";
+}
+
+std::string as_language(const Value& value) {
+  constexpr std::string_view kExpected = "a language such as \"en\"";
+  const std::string tag = value.text(kExpected);
+  std::string primary = to_lower(tag.substr(0, tag.find('-')));
+  const bool letters = std::ranges::all_of(primary, [](char c) { return c >= 'a' && c <= 'z'; });
+  if (!letters || primary.size() < 2 || primary.size() > 3) value.expect(kExpected);
+  return primary;
 }
 
 }  // namespace
@@ -94,12 +103,21 @@ Value Table::member(std::string_view key, const void* node, bool is_secret) cons
 }
 
 std::optional<Value> Table::find(std::string_view key, int flags) {
-  known_.emplace_back(key);
+  if (std::ranges::find(known_, key) == known_.end()) known_.emplace_back(key);
   if (const toml::node* node = node_at(self_.node_).as_table()->get(key)) {
     return member(key, node, (flags & secret) != 0);
   }
   if ((flags & required) != 0 && missing_.empty()) missing_ = key;
   return std::nullopt;
+}
+
+std::vector<std::pair<std::string, Value>> Table::members() {
+  std::vector<std::pair<std::string, Value>> all;
+  for (const auto& [key, node] : *node_at(self_.node_).as_table()) {
+    known_.emplace_back(key.str());
+    all.emplace_back(key.str(), member(key.str(), &node));
+  }
+  return all;
 }
 
 void Table::table(std::string_view key, const std::function<void(Table&)>& read, int flags) {
@@ -124,6 +142,14 @@ void Table::finish() const {
   if (!missing_.empty()) member(missing_, self_.node_).refuse("missing; expected here, as it has no default");
 }
 
+std::vector<std::string> as_languages(const Value& value) {
+  std::vector<std::string> languages;
+  // "en-GB" beside "en-US" is no fault.
+  for (const Value& item : value.items("a list of one or more languages"))
+    languages.push_back(as_language(item));
+  return languages;
+}
+
 Result<> read_file(const std::filesystem::path& file, const std::function<void(Table&)>& read) {
   std::ifstream stream(file);
   std::ostringstream content;
@@ -132,8 +158,13 @@ Result<> read_file(const std::filesystem::path& file, const std::function<void(T
     const std::string cause = std::generic_category().message(errno);
     return fail("invalid_config", fmt::format("{}: cannot be read: {}", file.string(), cause));
   }
+  return read_text(content.view(), file, read);
+}
+
+Result<> read_text(std::string_view text, const std::filesystem::path& file,
+                   const std::function<void(Table&)>& read) {
   try {
-    const toml::table root = toml::parse(content.view());
+    const toml::table root = toml::parse(text);
     Value(static_cast<const toml::node*>(&root), "", file).table(read);
     return {};
   } catch (const toml::parse_error& error) {

@@ -8,8 +8,8 @@
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/identity.hpp"
 #include "cbc/base/text.hpp"
+#include "cbc/config/reader.hpp"
 #include "cbc/http/url.hpp"
-#include "reader.hpp"
 
 /// The kinds of value that keys have. Each is a function of a `Value`, or makes one.
 namespace cbc::config::as {
@@ -53,16 +53,6 @@ inline std::string name(const Value& value) {
 }
 
 inline Plmn plmn(const Value& value) { return value.parsed(Plmn::parse, "a PLMN such as \"262-01\""); }
-
-/// The primary subtag, in lower case.
-inline std::string language(const Value& value) {
-  constexpr std::string_view kExpected = "a language such as \"en\"";
-  const std::string tag = value.text(kExpected);
-  std::string primary = to_lower(tag.substr(0, tag.find('-')));
-  const bool letters = std::ranges::all_of(primary, [](char c) { return c >= 'a' && c <= 'z'; });
-  if (!letters || primary.size() < 2 || primary.size() > 3) value.expect(kExpected);
-  return primary;
-}
 
 inline std::string sha256(const Value& value) {
   constexpr std::string_view kExpected = "the SHA-256 of the token, as 64 hex digits";

@@ -2,6 +2,7 @@
 
 #include "area.hpp"
 #include "cbc/cbs/content.hpp"
+#include "cbc/cbs/identifier.hpp"
 #include "cbc/cells/database.hpp"
 #include "coordinates.hpp"
 #include "etws.hpp"
@@ -55,7 +56,7 @@ Result<Info> plan_warning(const Request& request, std::size_t index, std::vector
   Info info = request.start_info(index);
   info.timing = *timing;
   info.level = *level;
-  info.message_id = cbs::message_identifier(*level, info.local_language, threat_of(source));
+  info.message_id = choose_identifier(source, *level, info.local_language, request.settings.profile);
   if (auto added = add_content(source, request.settings, info, notices); !added) return fail(added.error());
   return info;
 }

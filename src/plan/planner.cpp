@@ -61,10 +61,14 @@ Result<> plan_content(const Request& request, Plan& plan) {
 }  // namespace
 
 Result<Plan> make_plan(std::string_view body, const Settings& settings, const Sender& sender,
-                       const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue) {
-  const auto message = cap::read(body, {.xml_depth = settings.max_xml_depth,
-                                        .infos = settings.max_infos,
-                                        .references = settings.max_references});
+                       const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue,
+                       std::string_view charset) {
+  const auto message = cap::read(body,
+                                 {.xml_depth = settings.max_xml_depth,
+                                  .infos = settings.max_infos,
+                                  .references = settings.max_references,
+                                  .body_bytes = settings.max_body_bytes},
+                                 charset);
   if (!message) return fail(message.error());
   if (auto within = check_vertices(*message, settings); !within) return fail(within.error());
 

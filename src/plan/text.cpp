@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <utf8cpp/utf8.h>
 
+#include <algorithm>
+
 #include "cbc/base/text.hpp"
 #include "cbc/cap/html.hpp"
 
@@ -36,22 +38,22 @@ bool is_placeholder(std::string_view text) {
 
 std::string join_fields(const cap::Info& info, const std::vector<Field>& fields,
                         std::vector<Notice>& notices) {
-  std::string text;
+  std::vector<std::string> parts;
   for (const Field& field : fields) {
     bool had_html = false;
     for (const std::string_view value : values_of(info, field)) {
       const std::string plain = cap::without_html(value);
       if (is_placeholder(plain)) continue;
       had_html = had_html || plain != value;
-      if (!text.empty()) text += '\n';
-      text += plain;
+      // Feeds often give the headline again as the description.
+      if (std::ranges::find(parts, plain) == parts.end()) parts.push_back(plain);
       // A parameter that repeats gives alternatives; an element that repeats, paragraphs.
       if (field.kind != Field::Kind::element) break;
     }
     if (had_html)
       notices.push_back({"html_removed", fmt::format("the HTML in {} is sent as plain text", field.name)});
   }
-  return text;
+  return fmt::to_string(fmt::join(parts, "\n"));
 }
 
 }  // namespace

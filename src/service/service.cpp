@@ -12,20 +12,6 @@
 namespace cbc::service {
 namespace {
 
-plan::Settings plan_settings_of(const config::Config& config) {
-  plan::Settings settings{.local_languages = config.network.local_languages,
-                          .repetition_period = config.broadcast.repetition_period,
-                          .max_xml_depth = config.limits.xml_depth,
-                          .max_infos = config.limits.infos,
-                          .max_vertices = config.limits.vertices};
-  const config::Cap& cap = config.cap;
-  if (cap.text_overflow == config::TextOverflow::truncate)
-    settings.text_overflow = plan::TextOverflow::truncate;
-  if (cap.below_threshold) settings.below_threshold = cap.below_threshold->level;
-  if (cap.cancel_by_area) settings.cancel_by_area = *cap.cancel_by_area;
-  return settings;
-}
-
 /// Refuses a transport that this machine lacks, and keeps requests within what it can send.
 Result<> fit_to_transports(config::Config& config) {
   // A cell takes 7 octets and may bring a tracking area of 6; the rest of a request is under 4 KiB.
@@ -96,20 +82,17 @@ Service::Service(io::Loop& loop, config::Config config, Centre::Parts parts,
                  std::shared_ptr<const cells::Database> database, geocodes::Catalogue catalogue)
     : loop_(loop),
       config_(std::move(config)),
-      plan_settings_(plan_settings_of(config_)),
       centre_(loop, config_, std::move(parts)),
       cells_(loop, centre_, std::move(database)),
       geocodes_(loop, centre_, std::move(catalogue)) {}
 
-void Service::plan(std::shared_ptr<const std::string> body, const config::Client& client, WallTime at,
-                   std::function<void(Result<core::Post>)> done) {
-  planners_.post([this, body = std::move(body), sender = plan::Sender{client.nationwide},
-                  database = cells_.database(), catalogue = geocodes_.catalogue(), at,
-                  done = std::move(done)]() mutable {
-    auto post =
-        plan::make_plan(*body, plan_settings_, sender, *database, at, catalogue).map([&](plan::Plan&& plan) {
-          return core::Post{std::move(plan), body};
-        });
+void Service::plan(std::shared_ptr<const std::string> body, std::string charset, const config::Client& client,
+                   WallTime at, std::function<void(Result<core::Post>)> done) {
+  planners_.post([this, body = std::move(body), charset = std::move(charset), settings = client.planning,
+                  sender = plan::Sender{client.nationwide}, database = cells_.database(),
+                  catalogue = geocodes_.catalogue(), at, done = std::move(done)]() mutable {
+    auto post = plan::make_plan(*body, *settings, sender, *database, at, catalogue, charset)
+                    .map([&](plan::Plan&& plan) { return core::Post{std::move(plan), body}; });
     loop_.post([post = std::move(post), done = std::move(done)]() mutable { done(std::move(post)); });
   });
 }
@@ -117,7 +100,11 @@ void Service::plan(std::shared_ptr<const std::string> body, const config::Client
 void Service::identify(std::shared_ptr<const std::string> body, std::function<void(std::string)> done) {
   planners_.post([this, body = std::move(body), done = std::move(done)]() mutable {
     std::string reference;
-    if (const auto message = cap::read(*body, {config_.limits.xml_depth, config_.limits.infos})) {
+    const cap::Limits limits{.xml_depth = config_.limits.xml_depth,
+                             .infos = config_.limits.infos,
+                             .body_bytes = config_.limits.cap_body_bytes};
+    // Only the header matters here, so any code page will do for a document that names none.
+    if (const auto message = cap::read(*body, limits, "windows-1252")) {
       reference = fmt::format("{},{},{}", message->sender, message->identifier,
                               sent_as_written(*body, message->sent));
     }

@@ -49,8 +49,8 @@ void expect_defaults(const Config& config) {
   EXPECT_EQ(config.cells.max_range_m, 50000);
   EXPECT_TRUE(config.core.indications);
   EXPECT_FALSE(config.http.open_metrics || config.http.server.tls || config.clients[0].nationwide ||
-               config.cap.profile_file || config.cap.text_overflow || config.cap.below_threshold ||
-               config.cap.cancel_by_area || config.broadcast.warning_area_coordinates);
+               config.clients[0].planning->below_threshold || config.clients[0].planning->cancel_by_area ||
+               config.broadcast.warning_area_coordinates);
 }
 
 TEST(Config, LoadsTheExample) {
@@ -99,7 +99,7 @@ TEST(Config, ReadsWhatIsNotTheDefault) {
     listen = "[::1]:0"
     tls = {certificate = "/etc/a.pem", key = "a.key"}
     [cap]
-    profile = "own.toml"
+    profile = "uk"
     text_overflow = "truncate"
     below_threshold = "operator"
     cancel_by_area = false
@@ -112,10 +112,11 @@ TEST(Config, ReadsWhatIsNotTheDefault) {
   EXPECT_EQ(config->http.server.address, "::1");
   EXPECT_EQ(config->http.server.tls->certificate, "/etc/a.pem");
   EXPECT_EQ(config->http.server.tls->key, testing::TempDir() + "a.key");
-  EXPECT_EQ(config->cap.profile_file, testing::TempDir() + "own.toml");
-  EXPECT_EQ(config->cap.text_overflow, TextOverflow::truncate);
-  EXPECT_EQ(config->cap.below_threshold->level, Level::operator_defined);
-  EXPECT_EQ(config->cap.cancel_by_area, std::optional(false));
+  const plan::Settings& planning = *config->clients[0].planning;
+  EXPECT_EQ(planning.local_languages, (std::vector<std::string>{"de", "en", "cy"}));
+  EXPECT_EQ(planning.text_overflow, plan::TextOverflow::truncate);
+  EXPECT_EQ(planning.below_threshold, Level::operator_defined);
+  EXPECT_FALSE(planning.cancel_by_area);
   EXPECT_EQ(config->core.scope, GeographicalScope::tracking_area);
   EXPECT_EQ(config->core.retry, Millis{7});
   EXPECT_EQ(config->core.peers[0].pool, "a");

@@ -139,8 +139,8 @@ TEST_F(Planning, LevelFollowsSeverityUrgencyAndCertainty) {
 }
 
 TEST_F(Planning, LevelTakesTheFirstRuleThatAppliesAndDrillsStayDrills) {
-  settings.profile.level_rules.push_back({{Field::Kind::element, "event"}, "RMT", Level::monthly_test});
-  settings.profile.level_rules.push_back({{Field::Kind::event_code, "SAME"}, "CAE", Level::amber});
+  settings.profile.level_rules.push_back({{{{Field::Kind::element, "event"}, {"RMT"}}}, Level::monthly_test});
+  settings.profile.level_rules.push_back({{{{Field::Kind::event_code, "SAME"}, {"CAE"}}}, Level::amber});
   const std::string severe = threat("Severe", "Expected", "Likely");
   struct Row {
     std::string status, content;

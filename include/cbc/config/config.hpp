@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,7 @@
 #include "cbc/http/server.hpp"
 #include "cbc/http/url.hpp"
 #include "cbc/per/pdu.hpp"
+#include "cbc/plan/settings.hpp"
 #include "cbc/sctp/sctp.hpp"
 
 /// The daemon's configuration, with its defaults. docs/configuration.md describes each key.
@@ -54,24 +56,8 @@ struct Client {
   std::string token_sha256;
   bool nationwide = false;
   std::optional<Webhook> webhook;
-};
-
-enum class TextOverflow : std::uint8_t { reject, truncate };
-
-struct BelowThreshold {
-  /// Empty for "reject".
-  std::optional<Level> level;
-};
-
-/// What is empty here is left to the profile.
-struct Cap {
-  /// As written: a shipped name, or a file.
-  std::string profile = "default";
-  /// Set where `profile` is a file: it has a slash or ends in `.toml`.
-  std::optional<std::filesystem::path> profile_file;
-  std::optional<TextOverflow> text_overflow;
-  std::optional<BelowThreshold> below_threshold;
-  std::optional<bool> cancel_by_area;
+  /// Its profile or else the daemon's, with `[cap]` and all else that planning needs. Set by `load`.
+  std::shared_ptr<const plan::Settings> planning;
 };
 
 /// `geographical_scope` and `indications` are in `Config::core`.
@@ -112,7 +98,6 @@ struct Config {
   Store store;
   Http http;
   std::vector<Client> clients;
-  Cap cap;
   Broadcast broadcast;
   Cells cells;
   Limits limits;

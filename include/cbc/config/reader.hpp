@@ -44,7 +44,8 @@ class Value {
 
  private:
   friend class Table;
-  friend Result<> read_file(const std::filesystem::path& file, const std::function<void(Table&)>& read);
+  friend Result<> read_text(std::string_view text, const std::filesystem::path& file,
+                            const std::function<void(Table&)>& read);
   Value(const void* node, std::string key, const std::filesystem::path& file, bool secret = false)
       : node_(node), key_(std::move(key)), file_(&file), secret_(secret) {}
 
@@ -68,6 +69,9 @@ class Table {
     if (const auto value = find(key, flags)) target = static_cast<Target>(std::invoke(convert, *value));
   }
 
+  /// Every key with its value, for a table whose keys are the file's choice.
+  std::vector<std::pair<std::string, Value>> members();
+
   void table(std::string_view key, const std::function<void(Table&)>& read, int flags = optional);
   /// Reads each table of `[[key]]`.
   void tables(std::string_view key, const std::function<void(Table&)>& read, int flags = optional);
@@ -83,6 +87,12 @@ class Table {
   std::string missing_;
 };
 
+/// The primary subtags of a list of language tags, in lower case.
+std::vector<std::string> as_languages(const Value& value);
+
+/// `file` is the name for messages.
+Result<> read_text(std::string_view text, const std::filesystem::path& file,
+                   const std::function<void(Table&)>& read);
 Result<> read_file(const std::filesystem::path& file, const std::function<void(Table&)>& read);
 
 }  // namespace cbc::config

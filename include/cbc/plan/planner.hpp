@@ -18,11 +18,12 @@ struct Sender {
 };
 
 /// Reads a CAP document, given as the bytes that were posted, and plans it as at `now`. Pure, so any thread
-/// may call it.
+/// may call it. `charset` is that of the Content-Type.
 ///
 /// Fails only for what is no CAP or is past a limit: `malformed_xml`, `invalid_cap`, `too_large`. Every other
 /// refusal is in `Plan::fault` or `Plan::fault_if_new`, beside all that is needed to recognise a repeat.
 Result<Plan> make_plan(std::string_view body, const Settings& settings, const Sender& sender,
-                       const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue = {});
+                       const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue = {},
+                       std::string_view charset = {});
 
 }  // namespace cbc::plan

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,17 +20,29 @@ struct Field {
   std::string name;
 };
 
-/// Gives `level` to an `info` whose `field` holds `value`, in any letter case.
-struct LevelRule {
+/// Holds for an `info` whose `field` has one of `values`, in any letter case.
+struct Condition {
   Field field;
-  std::string value;
+  std::vector<std::string> values;
+};
+
+/// Gives `level` to an `info` for which all `conditions` hold.
+struct LevelRule {
+  std::vector<Condition> conditions;
   Level level{};
+  /// One of the level's identifiers in the local language.
+  std::optional<std::uint16_t> message_id;
 };
 
 /// How one country or feed fills in its CAP.
 struct Profile {
-  /// The first that applies wins. They come after `cbc:level` and before severity, urgency and certainty.
+  /// The first that applies wins, but one for a drill wins over all others. They come after `cbc:level` and
+  /// before severity, urgency and certainty.
   std::vector<LevelRule> level_rules;
+  /// Refuses what neither `cbc:level` nor a rule gives a level.
+  bool require_rule = false;
+  /// The one identifier, in the local language, of a level that has several.
+  std::map<Level, std::uint16_t> message_ids;
   /// The first entry that yields a text wins. The fields of one entry are joined by line breaks.
   std::vector<std::vector<Field>> text_order;
   /// False sends DCS 0x0F and 0x48 in place of 0x10 and 0x11.
@@ -39,6 +52,7 @@ struct Profile {
   std::size_t max_points = 0;
 };
 
+/// From config/profiles/default.toml.
 Profile default_profile();
 
 enum class TextOverflow : std::uint8_t { reject, truncate };
@@ -55,6 +69,8 @@ struct Settings {
   bool warning_area_coordinates = false;
   Seconds repetition_period{60};
 
+  /// Of what a gzip body unpacks to.
+  std::size_t max_body_bytes = std::size_t{8} << 20;
   std::size_t max_xml_depth = 64;
   std::size_t max_infos = 64;
   std::size_t max_references = 1000;

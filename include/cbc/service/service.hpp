@@ -1,6 +1,5 @@
 #pragma once
 
-#include "cbc/plan/settings.hpp"
 #include "cbc/service/cell_keeper.hpp"
 #include "cbc/service/geocode_keeper.hpp"
 
@@ -15,9 +14,9 @@ class Service {
   static Result<std::unique_ptr<Service>> start(io::Loop& loop, config::Config config);
   ~Service();
 
-  /// Plans a CAP message beside the loop, as at `at`.
-  void plan(std::shared_ptr<const std::string> body, const config::Client& client, WallTime at,
-            std::function<void(Result<core::Post>)> done);
+  /// Plans a CAP message beside the loop, as at `at`. `charset` is that of the Content-Type, or empty.
+  void plan(std::shared_ptr<const std::string> body, std::string charset, const config::Client& client,
+            WallTime at, std::function<void(Result<core::Post>)> done);
   /// Reads a CAP message beside the loop, and gives the `sender,identifier,sent` that refers to it, or
   /// nothing where it cannot be read.
   void identify(std::shared_ptr<const std::string> body, std::function<void(std::string)> done);
@@ -36,7 +35,6 @@ class Service {
 
   io::Loop& loop_;
   config::Config config_;
-  plan::Settings plan_settings_;
   Centre centre_;
   CellKeeper cells_;
   GeocodeKeeper geocodes_;
