@@ -35,7 +35,9 @@ paths:
           schema: {type: string, format: date-time}
       requestBody:
         required: true
-        description: CAP 1.2 or 1.1, or an Atom or EDXL-DE wrapper around one alert. The media type is not looked at.
+        description: |
+          CAP 1.2 or 1.1, or an Atom or EDXL-DE wrapper around one alert, plain or gzip. Of `Content-Type` only the
+          charset counts, where the document names no encoding.
         content:
           application/xml:
             schema: {type: string}
@@ -876,6 +878,15 @@ components:
         dcs: {type: [integer, "null"], description: Null for an ETWS primary notification alone.}
         pages: {type: integer, minimum: 0, maximum: 15}
         text: {type: string, description: As a handset displays it.}
+        page_data:
+          description: Only in a dry run. Each page as it goes on air.
+          type: array
+          items:
+            type: object
+            required: [hex, length]
+            properties:
+              hex: {type: string, pattern: "^[0-9a-f]{164}$"}
+              length: {type: integer, maximum: 82, description: The octets before the padding.}
         warning_area_coordinates: {type: string, description: "In hex, where they are sent."}
         repetition_period_s: {type: integer, minimum: 1, maximum: 131071}
         number_of_broadcasts: {type: integer, minimum: 0, maximum: 65535, description: 0 is until stopped.}
