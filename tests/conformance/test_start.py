@@ -135,6 +135,30 @@ def test_START_9(shared_lab, level):
     lab.check_displays(zone.cells - cells_of(unknown), run.text)
 
 
+def corners(geometry):
+    """Latitude and longitude, as in CAP."""
+    polygons = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}
+    return {(round(lat, 4), round(lon, 4)) for rings in polygons[geometry["type"]] for lon, lat in rings[0]}
+
+
+def check_map(lab, run, blocked):
+    """The CBE's map has the area that it asked for, and a surface at the site of each failed cell."""
+    features = lab.cbcd.cbe.get(f"/api/v1/alerts/{run.alert['id']}/geojson")["features"]
+    (area,) = (feature for feature in features if feature["properties"]["kind"] == "area")
+    asked = {(round(lat, 4), round(lon, 4)) for lat, lon in run.zone.area.polygons[0]}
+    assert corners(area["geometry"]) == asked
+
+    failed = {item["properties"]["cell"]: corners(item["geometry"]) for item in features if item is not area}
+    assert failed.keys() == cells_of(blocked)
+    for site in blocked:
+        plot = lab.region.zone(range(site.column, site.column + 1), range(site.row, site.row + 1))
+        (south, west), _, (north, east), _ = plot.area.polygons[0]
+        assert len({frozenset(failed[cell]) for cell in site.cells}) == len(site.cells)
+        for cell in site.cells:
+            assert len(failed[cell]) >= 3
+            assert all(south < lat < north and west < lon < east for lat, lon in failed[cell])
+
+
 def start_with_empty_enbs(lab, level, language, zone, blocked_by_mme):
     blocked = [site for sites in blocked_by_mme.values() for site in sites]
     lab.sim.set_nodes("blocked", *(site.node for site in blocked))
@@ -145,6 +169,7 @@ def start_with_empty_enbs(lab, level, language, zone, blocked_by_mme):
     assert {(item["cell"], item["node"]) for item in lab.cbcd.cells(run.alert, state="failed")} == {
         (cell, site.node) for site in blocked for cell in site.cells
     }
+    check_map(lab, run, blocked)
     nodes = {mme: {site.node for site in sites} for mme, sites in blocked_by_mme.items()}
     lab.check_reported("broadcast_empty_area", run.alert, nodes)
     # The MMEs also listed eNBs that have no cell in the area, and those are in no report.
