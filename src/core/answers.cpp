@@ -156,6 +156,8 @@ void Delivery::settle_write(Seat seat, const Exchange::Outcome& outcome, SteadyT
   }
 
   const CellSet unknown = in_unknown_areas(outcome);
+  // Where nothing says that they ever had it, a stop that meets the same answer is done.
+  known.held -= unknown - known.accepted - progress_.may_be_on_air;
   const CellSet accepted = (counts - unknown) & known.assigned;
   known.accepted = (known.accepted - (counts & unknown)) | accepted;
   known.unknown_area = (known.unknown_area | (counts & unknown)) - accepted;
