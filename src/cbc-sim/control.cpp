@@ -121,7 +121,9 @@ class Call {
     const auto text = order_.text("cell");
     const CellIndex cell = text ? order_.cell("cell", *text, ran_.topology()) : 0;
     const Rrc rrc = read_rrc(order_, ran_.handsets()[index].rrc());
+    const auto position = read_position(order_, ran_.handsets()[index].position());
     order_.finish();
+    ran_.set_position(index, position, now_.steady);
     ran_.set_rrc(index, rrc, now_.steady);
     if (text) ran_.move_handset(index, cell, now_.steady);
     return show_handset();

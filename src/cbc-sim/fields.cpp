@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 
 #include "cbc/base/text.hpp"
 
@@ -56,6 +57,21 @@ Rrc read_rrc(Fields& fields, Rrc rrc) {
           fields.number<Millis>("paging_cycle_ms", 0, kLongestDelayMs).value_or(rrc.paging_cycle)};
 }
 
+std::optional<Position> read_position(Fields& fields, std::optional<Position> position) {
+  const auto given = fields.text("position");
+  if (!given) return position;
+  if (*given == "unknown") return std::nullopt;
+  const std::string_view text = *given;
+  const auto comma = text.find(',');
+  const auto lat = parse_number<double>(trim(text.substr(0, comma)));
+  const auto lon = parse_number<double>(trim(text.substr(comma + 1)));
+  if (comma != std::string_view::npos && lat && lon && std::abs(*lat) <= 90 && std::abs(*lon) <= 180)
+    return Position{*lat, *lon};
+  fields.reject("position",
+                R"(expected latitude and longitude such as "52.1,5.2", or "unknown", not )" + quote(text));
+  return std::nullopt;
+}
+
 std::size_t read_segment_octets(Fields& fields, std::size_t octets) {
   constexpr std::int64_t kLongestContent = 9600;
   return fields.number<std::size_t>("segment_octets", 1, kLongestContent).value_or(octets);
@@ -71,7 +87,9 @@ Handset read_handset(Fields& fields, const Topology& topology, std::span<const H
     if (language.size() != 2) fields.reject("languages", "expected two-letter codes, not " + quote(language));
     language = to_lower(language);
   }
-  return {std::move(name), topology.cells()[cell].id, std::move(languages), read_rrc(fields, {})};
+  Handset handset(std::move(name), topology.cells()[cell].id, std::move(languages), read_rrc(fields, {}));
+  handset.set_position(read_position(fields, std::nullopt));
+  return handset;
 }
 
 std::string read_name(Fields& fields) {

@@ -68,9 +68,11 @@ inline constexpr std::int64_t kLongestDelayMs = 86'400'000;
 MmeTraits read_traits(Fields& fields, MmeTraits traits);
 /// `rrc`, changed by the keys `state` and `paging_cycle_ms`.
 Rrc read_rrc(Fields& fields, Rrc rrc);
+/// The key `position`, or else `position`.
+std::optional<Position> read_position(Fields& fields, std::optional<Position> position);
 /// The key `segment_octets`, or else `octets`.
 std::size_t read_segment_octets(Fields& fields, std::size_t octets);
-/// The keys `name`, `cell` and `languages`, and those of `read_rrc`.
+/// The keys `name`, `cell`, `languages` and `position`, and those of `read_rrc`.
 Handset read_handset(Fields& fields, const Topology& topology, std::span<const Handset> others);
 /// The key `name`, which must be fit for a URL.
 std::string read_name(Fields& fields);

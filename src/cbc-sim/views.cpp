@@ -1,5 +1,7 @@
 #include "views.hpp"
 
+#include <fmt/core.h>
+
 #include <boost/json/serialize.hpp>
 
 #include "fields.hpp"
@@ -97,8 +99,10 @@ json::object handset_object(const Handset& handset, Now now) {
     if (!shown) item["reason"] = to_string(reception.outcome);
     (shown ? displayed : discarded).push_back(std::move(item));
   }
+  const auto at = handset.position();
   return {{"name", handset.name()},
           {"cell", to_string(handset.cell())},
+          {"position", at ? fmt::format("{},{}", at->lat, at->lon) : "unknown"},
           {"state", name_of(handset.rrc().state, kRrcStateNames)},
           {"paging_cycle_ms", handset.rrc().paging_cycle.count()},
           {"displayed", std::move(displayed)},

@@ -18,11 +18,16 @@ std::chrono::hours duplicate_window(Plmn plmn) {
   return std::chrono::hours(plmn.mcc == 440 || plmn.mcc == 441 ? 1 : 24);
 }
 
+/// An area may change under one serial, so the coordinates do not count.
+bool same_content(const Notification& a, const Notification& b) {
+  return a.warning_type == b.warning_type && a.dcs == b.dcs && a.content == b.content;
+}
+
 }  // namespace
 
 std::string_view to_string(Reception::Outcome outcome) {
-  constexpr std::array<std::string_view, 5> kNames{"displayed", "mistaken_for_duplicate", "other_language",
-                                                   "etws_test", "undecodable"};
+  constexpr std::array<std::string_view, 6> kNames{
+      "displayed", "mistaken_for_duplicate", "other_language", "etws_test", "undecodable", "outside_fence"};
   return kNames.at(static_cast<std::size_t>(outcome));
 }
 
@@ -48,8 +53,14 @@ void Handset::hear(const std::shared_ptr<const Notification>& notification, Stea
   Seen& seen = seen_[{cell().plmn(), notification->key, notification->warning_type.has_value()}];
   if (now - seen.last >= duplicate_window(cell().plmn())) seen.receptions.clear();
   seen.last = now;
+  // What was held back was never displayed, so it makes no duplicate of what is to be.
+  std::erase_if(seen.receptions, [&](std::size_t index) {
+    const Reception& earlier = receptions_[index];
+    return earlier.outcome == Reception::Outcome::outside_fence &&
+           (*earlier.notification != *notification || !is_fenced_out(*notification));
+  });
   for (const std::size_t index : seen.receptions) {
-    if (*receptions_[index].notification == *notification) {
+    if (same_content(*receptions_[index].notification, *notification)) {
       ++receptions_[index].duplicates;
       return;
     }
@@ -58,6 +69,12 @@ void Handset::hear(const std::shared_ptr<const Notification>& notification, Stea
   if (!seen.receptions.empty()) reception.outcome = Reception::Outcome::mistaken_for_duplicate;
   seen.receptions.push_back(receptions_.size());
   receptions_.push_back(std::move(reception));
+}
+
+bool Handset::is_fenced_out(const Notification& notification) const {
+  if (!position_) return false;
+  const auto fence = read_fence(notification.coordinates);
+  return fence && !fence->contains(*position_);
 }
 
 Reception Handset::judge(const std::shared_ptr<const Notification>& notification, SteadyTime now) const {
@@ -75,6 +92,8 @@ Reception Handset::judge(const std::shared_ptr<const Notification>& notification
   } else if (is_additional_language(notification->key.message_id) && !language.empty() &&
              !languages_.empty() && std::ranges::count(languages_, language) == 0) {
     reception.outcome = other_language;
+  } else if (reception.outcome == displayed && is_fenced_out(*notification)) {
+    reception.outcome = outside_fence;
   }
   return reception;
 }

@@ -32,7 +32,8 @@ Warning warning_of(const sbcap::WriteReplaceRequest& request) {
                   .content = request.content,
                   .period = Seconds(period),
                   .count = request.number_of_broadcasts,
-                  .concurrent = request.concurrent};
+                  .concurrent = request.concurrent,
+                  .coordinates = request.coordinates};
   if (const auto& octets = request.warning_type) {
     warning.warning_type = {static_cast<std::uint8_t>((*octets)[0] >> 1), ((*octets)[0] & 1) != 0,
                             ((*octets)[1] & 0x80) != 0};

@@ -18,7 +18,8 @@ std::vector<Transmission> transmissions_of(const Warning& warning, std::size_t s
   std::vector<Transmission> parts;
   if (warning.warning_type) parts.push_back({share({warning.key, warning.warning_type})});
   if (sends_pages(warning)) {
-    parts.push_back({.notification = share({warning.key, std::nullopt, *warning.dcs, warning.content}),
+    parts.push_back({.notification = share({warning.key, std::nullopt, *warning.dcs, warning.content,
+                                            warning.concurrent ? warning.coordinates : Bytes{}}),
                      .period = warning.period,
                      .count = warning.count});
   }
@@ -123,6 +124,11 @@ void Ran::move_handset(std::size_t handset, CellIndex cell, SteadyTime now) {
   handset_cells_[handset] = cell;
   handsets_[handset].receiver().enter(topology_.cells()[cell].id, now);
   acquire_scheduled(handset, now);
+}
+
+void Ran::set_position(std::size_t handset, std::optional<Position> position, SteadyTime now) {
+  advance(now);
+  handsets_[handset].set_position(position);
 }
 
 void Ran::set_rrc(std::size_t handset, Rrc rrc, SteadyTime now) {

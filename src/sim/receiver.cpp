@@ -21,8 +21,10 @@ std::optional<Notification> join(const std::map<std::uint8_t, Sib>& segments) {
   const Sib& end = segments.rbegin()->second;
   if (!end.last || segments.size() != end.segment + 1U) return std::nullopt;
   Notification whole{end.key, end.warning_type, segments.begin()->second.dcs.value_or(0)};
-  for (const auto& [number, sib] : segments)
+  for (const auto& [number, sib] : segments) {
     whole.content.insert(whole.content.end(), sib.octets.begin(), sib.octets.end());
+    whole.coordinates.insert(whole.coordinates.end(), sib.coordinates.begin(), sib.coordinates.end());
+  }
   return whole;
 }
 

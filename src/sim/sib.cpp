@@ -19,6 +19,9 @@ std::vector<Sib> cut_into_sibs(const Notification& notification, SibKind kind, s
                     .dcs = sibs.empty() ? std::optional(notification.dcs) : std::nullopt,
                     .octets = Bytes(part.begin(), part.end())});
   }
+  const Bytes& coordinates = notification.coordinates;
+  for (std::size_t i = 0; kind == SibKind::cmas && !sibs.empty() && i < coordinates.size(); ++i)
+    sibs[i * sibs.size() / coordinates.size()].coordinates.push_back(coordinates[i]);
   return sibs;
 }
 

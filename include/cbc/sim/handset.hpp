@@ -10,6 +10,7 @@
 #include "cbc/base/identity.hpp"
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/sim/fence.hpp"
 #include "cbc/sim/pages.hpp"
 #include "cbc/sim/receiver.hpp"
 
@@ -24,6 +25,8 @@ struct Reception {
     other_language,
     etws_test,
     undecodable,
+    /// Held back, and judged anew each time that it is heard.
+    outside_fence,
   };
 
   std::shared_ptr<const Notification> notification;
@@ -57,6 +60,7 @@ class Handset {
   const std::string& name() const { return name_; }
   CellId cell() const { return receiver_.cell(); }
   const Rrc& rrc() const { return rrc_; }
+  std::optional<Position> position() const { return position_; }
   const Receiver& receiver() const { return receiver_; }
   /// Oldest first.
   const std::vector<Reception>& receptions() const { return receptions_; }
@@ -66,6 +70,8 @@ class Handset {
 
   Receiver& receiver() { return receiver_; }
   void set_rrc(Rrc rrc) { rrc_ = rrc; }
+  /// Without a position it displays whatever its cell sends.
+  void set_position(std::optional<Position> position) { position_ = position; }
   void read(const std::vector<Sib>& sibs, SteadyTime now);
   /// Reads the segments that were held.
   void release(SteadyTime now);
@@ -79,11 +85,13 @@ class Handset {
     std::vector<std::size_t> receptions;
   };
 
+  bool is_fenced_out(const Notification& notification) const;
   Reception judge(const std::shared_ptr<const Notification>& notification, SteadyTime now) const;
 
   std::string name_;
   std::vector<std::string> languages_;
   Rrc rrc_;
+  std::optional<Position> position_;
   Receiver receiver_;
   std::vector<Reception> receptions_;
   /// The flag tells an ETWS primary from its secondary.

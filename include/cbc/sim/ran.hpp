@@ -27,6 +27,7 @@ struct Warning {
   Seconds period{};
   std::uint16_t count = 0;
   bool concurrent = false;
+  Bytes coordinates;
 };
 
 /// The nodes that a core node asks, ascending, and the cells that the request names to them.
@@ -83,6 +84,7 @@ class Ran {
   /// The handset's cell must be one of the topology's.
   void add_handset(Handset handset, SteadyTime now);
   void move_handset(std::size_t handset, CellIndex cell, SteadyTime now);
+  void set_position(std::size_t handset, std::optional<Position> position, SteadyTime now);
   void set_rrc(std::size_t handset, Rrc rrc, SteadyTime now);
   void interfere(std::size_t handset, const Interference& interference, SteadyTime now);
   /// The handset gets the segments that were held back from it.

@@ -15,6 +15,8 @@ struct Notification {
   std::optional<WarningType> warning_type;
   std::uint8_t dcs = 0;
   Bytes content;
+  /// Warning Area Coordinates, encoded; empty for none.
+  Bytes coordinates;
   bool operator==(const Notification&) const = default;
 };
 
@@ -39,6 +41,8 @@ struct Sib {
   /// Only in the first segment.
   std::optional<std::uint8_t> dcs;
   Bytes octets;
+  /// Only a CMAS block has a segment of these.
+  Bytes coordinates;
 };
 
 /// Segments grow beyond `segment_octets` where 64 of them would not hold the content.

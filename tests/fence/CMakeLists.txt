@@ -1,0 +1,1 @@
+cbc_test(fence SOURCES fence_test.cpp LIBRARIES cbc::fence cbc::sim)
