@@ -56,7 +56,9 @@ CREATE TABLE events (
   peer    TEXT NOT NULL,
   subject TEXT NOT NULL,
   detail  TEXT NOT NULL,
-  objects TEXT NOT NULL  -- one a line
+  objects TEXT NOT NULL,  -- one a line
+  remote  TEXT NOT NULL,
+  body    BLOB NOT NULL   -- a refused message; else empty
 );
 CREATE INDEX events_by_alert ON events (alert, id) WHERE alert <> '';
 CREATE INDEX events_by_owner ON events (owner, id) WHERE owner <> '';

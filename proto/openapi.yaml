@@ -821,7 +821,7 @@ components:
     Health:
       enum: [up, down]
     AlertState:
-      enum: [scheduled, starting, active, partial, uncertain, failed, stopping, stopped, expired]
+      enum: [held, suspended, scheduled, starting, active, partial, uncertain, failed, stopping, stopped, expired]
     CellState:
       enum: [pending, accepted, broadcasting, failed, uncertain, stopping, stopped]
     FailureReason:
@@ -1023,7 +1023,7 @@ components:
         kind:
           enum: [broadcast_empty_area, not_scheduled, unknown_tracking_area, no_route, request_rejected,
             response_timeout, stop_unconfirmed, cell_failure, peer_down, protocol_error, store_failure,
-            serials_exhausted]
+            serials_exhausted, alert_held]
         severity: {enum: [critical, major, minor]}
         alert: {type: [string, "null"]}
         peer: {type: [string, "null"]}

@@ -23,6 +23,7 @@ constexpr std::array<KindRow, kAlarmKindCount> kKinds{{
     {"protocol_error", Severity::minor},
     {"store_failure", Severity::critical},
     {"serials_exhausted", Severity::critical},
+    {"alert_held", Severity::critical},
 }};
 
 }  // namespace

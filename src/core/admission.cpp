@@ -17,11 +17,6 @@ std::string describe(const plan::Plan& plan) {
   return fmt::format("{} from {}", quote(plan.identifier), quote(plan.sender));
 }
 
-/// Only an Actual message changes an Actual alert.
-bool may_change(plan::Status message, plan::Status alert) {
-  return message == plan::Status::actual || alert != plan::Status::actual;
-}
-
 tl::unexpected<Error> status_mismatch(const Alert& alert) {
   const bool actual = alert.status == plan::Status::actual;
   return fail("status_mismatch",
@@ -49,6 +44,8 @@ std::optional<Change> Admission::judge(const Command& command) {
     change_.receipt = post(*message);
   } else if (const auto* deletion = std::get_if<Delete>(&command)) {
     change_.receipt = remove(deletion->alert);
+  } else if (const auto* decision = std::get_if<Decision>(&command)) {
+    change_.receipt = decide(*decision);
   } else {
     change_.receipt = stop_all();
   }
@@ -56,6 +53,7 @@ std::optional<Change> Admission::judge(const Command& command) {
     for (const MessageKey key : std::exchange(change_.taken, {})) serials_.give_back(key);
   }
   if (must_wait_) return std::nullopt;
+  for (Event& event : change_.events) event.remote = actor_.remote;
   return std::move(change_);
 }
 
@@ -95,86 +93,6 @@ Result<Receipt> Admission::post(const Post& post) {
   }
   if (later != nullptr) return overtaken(post, *later);
   return plan.type == MessageType::update ? update(post) : start(post, {});
-}
-
-/// A Cancel must get through although the store cannot be read, so it falls back on the alerts in memory.
-Result<std::vector<MessageRecord>> Admission::look_up(const std::string& identifier, bool for_cancel) {
-  auto records = history_.messages_named(identifier);
-  if (records || !for_cancel) return records;
-  records.emplace();
-  for (const auto& [id, entry] : roster_.all()) {
-    const Alert& alert = *entry.tracked.alert();
-    for (const plan::Reference& name : alert.chain) {
-      if (name.identifier == identifier)
-        records->push_back(
-            {.client = alert.client, .sender = name.sender, .identifier = identifier, .alert = id});
-    }
-  }
-  return records;
-}
-
-/// A client's own messages come before those of others, and for a bare identifier its own sender's do.
-Result<std::vector<MessageRecord>> Admission::follow(const plan::Reference& reference,
-                                                     const plan::Plan& plan) {
-  auto records = look_up(reference.identifier, plan.type == MessageType::cancel);
-  if (!records) return records;
-  std::erase_if(*records, [&](const MessageRecord& record) {
-    const bool other_sender =
-        !reference.sender.empty() && !record.sender.empty() && record.sender != reference.sender;
-    const bool hidden = record.client != actor_.client &&
-                        (record.alert.empty() || (reference.sender.empty() && !actor_.is_operator));
-    return other_sender || hidden;
-  });
-  const auto prefer = [&](auto is_better) {
-    const auto counts = [&](const MessageRecord& record) {
-      return !record.alert.empty() && is_better(record);
-    };
-    if (std::ranges::any_of(*records, counts))
-      std::erase_if(*records, [&](const MessageRecord& record) { return !is_better(record); });
-  };
-  if (reference.sender.empty())
-    prefer(
-        [&](const MessageRecord& record) { return record.sender == plan.sender || record.sender.empty(); });
-  prefer([&](const MessageRecord& record) { return record.client == actor_.client; });
-  return records;
-}
-
-Result<Admission::Named> Admission::resolve(const plan::Plan& plan) {
-  const auto is_self = [&](const plan::Reference& reference) {
-    return reference.identifier == plan.identifier &&
-           (reference.sender.empty() || reference.sender == plan.sender);
-  };
-  auto references = plan.references;
-  if (plan.type != MessageType::cancel) std::erase_if(references, is_self);
-  const bool implied = plan.type == MessageType::cancel && std::ranges::none_of(references, is_self);
-  if (implied) references.push_back({plan.sender, plan.identifier});
-
-  Named named;
-  for (const plan::Reference& reference : references) {
-    const auto records = follow(reference, plan);
-    if (!records) return fail(records.error());
-    // A Cancel with references has its own identifier for a name, which need not be that of an alert.
-    const bool incidental = implied && references.size() > 1 && &reference == &references.back();
-    std::vector<std::string> ids;
-    for (const MessageRecord& record : *records) {
-      named.cancelled = named.cancelled || (record.alert.empty() && may_change(record.status, plan.status));
-      if (record.alert.empty()) continue;
-      const auto entry = roster_.load(record.alert);
-      if (!entry) return fail(entry.error());
-      if (*entry == nullptr) continue;
-      if ((*entry)->tracked.alert()->client != actor_.client && !actor_.is_operator) {
-        if (incidental) continue;
-        return fail("forbidden",
-                    fmt::format("{} belongs to an alert of another client", quote(reference.identifier)));
-      }
-      must_wait_ = must_wait_ || (*entry)->frozen;
-      ids.push_back(record.alert);
-      if (std::ranges::find(named.alerts, *entry) == named.alerts.end()) named.alerts.push_back(*entry);
-    }
-    if (!incidental) named.references.emplace_back(reference, std::move(ids));
-  }
-  std::ranges::sort(named.alerts, std::greater{}, &Roster::Entry::id);
-  return named;
 }
 
 /// A message that comes after the one that cancelled or replaced it. That one could not know the alerts that
@@ -265,6 +183,11 @@ Result<Receipt> Admission::update(const Post& post) {
   if (plan.fault) return fail(*plan.fault);
 
   Revision revision = revision_of(*live.front());
+  if (post.hold) {
+    std::vector<std::string> others;
+    for (const Roster::Entry* other : std::span(live).subspan(1)) others.push_back(other->id());
+    return hold(revision, post, *named, std::move(others));
+  }
   auto receipt = set_infos(revision, post, *named, "alert_updated");
   if (!receipt) return receipt;
   change_.only_stops = plan.infos.empty();
@@ -277,48 +200,74 @@ Result<Receipt> Admission::start(const Post& post, const Named& named) {
   const plan::Plan& plan = post.plan;
   if (plan.fault_if_new) return fail(*plan.fault_if_new);
   if (plan.fault) return fail(*plan.fault);
+  for (const plan::Info& info : plan.infos) {
+    if (const auto other = plan.exclusive ? roster_.exclusive_alert(info.message_id) : std::nullopt) {
+      return fail("message_id_in_use",
+                  fmt::format("alert {} is live under the identifier {}", *other, info.message_id));
+    }
+  }
   Revision revision({.id = alert_id(stamp_),
                      .client = actor_.client,
                      .sender = plan.sender,
                      .identifier = plan.identifier,
                      .status = plan.status,
-                     .created = now_},
+                     .created = now_,
+                     .exclusive = plan.exclusive},
                     {}, serials_, change_.taken, now_, stamp_);
-  return set_infos(revision, post, named, "alert_accepted");
+  return post.hold ? hold(revision, post, named, {}) : set_infos(revision, post, named, "alert_accepted");
 }
 
 Result<Receipt> Admission::set_infos(Revision& revision, const Post& post, const Named& named,
                                      std::string_view event) {
-  const plan::Plan& plan = post.plan;
-  Alert& alert = revision.alert();
-  const bool is_new = alert.chain.empty();
-  alert.notices = plan.notices;
-  alert.last_sent = plan.sent;
-  alert.chain.push_back({plan.sender, plan.identifier});
-  const bool has_etws_test =
-      std::ranges::find(plan.infos, Level::etws_test, &plan::Info::level) != plan.infos.end();
-  if (const auto set = revision.set_infos(plan.infos, has_etws_test ? warned_cells(alert.id) : CellSet{});
+  revision.alert().notices = post.plan.notices;
+  return apply_infos(revision, post.plan.infos).map([&] { return take(revision, post, named, event); });
+}
+
+Result<Receipt> Admission::hold(Revision& revision, const Post& post, const Named& named,
+                                std::vector<std::string> others) {
+  revision.alert().notices = post.plan.notices;
+  return revision.hold({actor_.client, post.plan.identifier, now_, post.plan.infos, std::move(others)})
+      .map([&] { return take(revision, post, named, "alert_held"); });
+}
+
+Result<> Admission::apply_infos(Revision& revision, std::vector<plan::Info> infos) {
+  const Alert& alert = revision.alert();
+  const bool is_new = alert.next_number == 0 && !infos.empty();
+  const bool has_etws_test = std::ranges::find(infos, Level::etws_test, &plan::Info::level) != infos.end();
+  if (auto set = revision.set_infos(std::move(infos), has_etws_test ? warned_cells(alert.id) : CellSet{});
       !set) {
     change_.exhausted = revision.exhausted();
-    return fail(set.error());
+    return set;
   }
   if (is_new && alert.broadcasts.empty())
     return fail("no_cells", "a warning is live in every cell of the ETWS test, which would replace it");
+  return {};
+}
 
+Receipt Admission::take(Revision& revision, const Post& post, const Named& named, std::string_view event) {
+  Alert& alert = revision.alert();
+  alert.last_sent = post.plan.sent;
+  alert.chain.push_back({post.plan.sender, post.plan.identifier});
   Receipt receipt{Receipt::Kind::taken, {alert.id}};
   remember(post, named, alert.id);
-  keep(revision, event, describe(plan));
+  keep(revision, event, describe(post.plan));
   return receipt;
 }
 
-Result<Receipt> Admission::remove(const std::string& id) {
-  const auto entry = roster_.load(id);
-  if (!entry) return fail(entry.error());
+Result<Roster::Entry*> Admission::own_alert(const std::string& id) {
+  auto entry = roster_.load(id);
+  if (!entry) return entry;
   if (*entry == nullptr) return fail("not_found", fmt::format("there is no alert {}", quote(id)));
   if ((*entry)->tracked.alert()->client != actor_.client && !actor_.is_operator) {
     return fail("forbidden", fmt::format("alert {} belongs to another client", id));
   }
   must_wait_ = (*entry)->frozen;
+  return entry;
+}
+
+Result<Receipt> Admission::remove(const std::string& id) {
+  const auto entry = own_alert(id);
+  if (!entry) return fail(entry.error());
   change_.only_stops = true;
   end_whole(**entry, "by DELETE");
   return Receipt{Receipt::Kind::taken, {id}};
@@ -365,32 +314,6 @@ void Admission::keep(Revision& revision, std::string_view event, std::string det
                             .client = actor_.client,
                             .detail = std::move(detail)});
   change_.alerts.push_back(std::make_shared<const Alert>(std::move(alert)));
-}
-
-/// Stores the message, and each name that it referred to which does not yet lead to its alert. Such a name
-/// then finds the alert, and the message that bears it is refused if it comes later.
-void Admission::remember(const Post& post, const Named& named, const std::string& alert) {
-  const plan::Plan& plan = post.plan;
-  MessageRecord record{.client = actor_.client,
-                       .type = plan.type,
-                       .status = plan.status,
-                       .partial = plan.partial,
-                       .alert = alert,
-                       .received = now_};
-  for (const auto& [reference, ids] : named.references) {
-    const bool known =
-        plan.type == MessageType::cancel ? !ids.empty() : std::ranges::find(ids, alert) != ids.end();
-    if (known) continue;
-    record.sender = reference.sender;
-    record.identifier = reference.identifier;
-    change_.messages.push_back(record);
-  }
-  if (alert.empty()) return;
-  record.sender = plan.sender;
-  record.identifier = plan.identifier;
-  record.digest = plan.digest;
-  record.body = post.body;
-  change_.messages.push_back(std::move(record));
 }
 
 }  // namespace cbc::core

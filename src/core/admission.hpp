@@ -20,7 +20,13 @@ struct Change {
   std::uint16_t exhausted = 0;
 };
 
-/// Judges one command against the past: repeats, references, ownership and order.
+/// Only an Actual message changes an Actual alert.
+inline bool may_change(plan::Status message, plan::Status alert) {
+  return message == plan::Status::actual || alert != plan::Status::actual;
+}
+
+/// Judges one command against the past: repeats, ownership and order. references.cpp finds the alerts that a
+/// message names, and approval.cpp takes operators' decisions.
 class Admission {
  public:
   Admission(Roster& roster, Serials& serials, History& history, const Actor& actor, WallTime now,
@@ -44,6 +50,9 @@ class Admission {
   Result<Receipt> post(const Post& post);
   Result<Receipt> remove(const std::string& id);
   Result<Receipt> stop_all();
+  Result<Receipt> decide(const Decision& decision);
+  Result<> approve(Revision& revision);
+  Result<Roster::Entry*> own_alert(const std::string& id);
 
   Result<std::vector<MessageRecord>> look_up(const std::string& identifier, bool for_cancel);
   Result<std::vector<MessageRecord>> follow(const plan::Reference& reference, const plan::Plan& plan);
@@ -53,6 +62,11 @@ class Admission {
   Result<Receipt> update(const Post& post);
   Result<Receipt> start(const Post& post, const Named& named);
   Result<Receipt> set_infos(Revision& revision, const Post& post, const Named& named, std::string_view event);
+
+  Result<Receipt> hold(Revision& revision, const Post& post, const Named& named,
+                       std::vector<std::string> others);
+  Result<> apply_infos(Revision& revision, std::vector<plan::Info> infos);
+  Receipt take(Revision& revision, const Post& post, const Named& named, std::string_view event);
 
   Revision revision_of(const Roster::Entry& entry);
   CellSet warned_cells(const std::string& except) const;

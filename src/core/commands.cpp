@@ -10,10 +10,15 @@ namespace {
 /// Commands that share a name are judged one after the other, each when the one before is stored.
 std::vector<std::string> names_of(const Command& command) {
   if (const auto* deletion = std::get_if<Delete>(&command)) return {deletion->alert};
+  if (const auto* decision = std::get_if<Decision>(&command)) return {decision->alert};
   const auto* post = std::get_if<Post>(&command);
   if (post == nullptr) return {};
   std::vector<std::string> names{post->plan.identifier};
   for (const plan::Reference& reference : post->plan.references) names.push_back(reference.identifier);
+  // No CAP identifier has a space.
+  for (const plan::Info& info : post->plan.infos) {
+    if (post->plan.exclusive) names.push_back(fmt::format("message {}", info.message_id));
+  }
   return names;
 }
 
@@ -135,12 +140,15 @@ void Core::Engine::reply(const Submission& submission, Result<Receipt> receipt, 
   if (!receipt) {
     const auto& [code, detail] = receipt.error();
     const std::string& client = submission.actor.client;
+    const auto* post = std::get_if<Post>(&submission.command);
     journal.note(Event{.time = now,
                        .type = "refused",
                        .owner = client,
                        .client = client,
                        .subject = code,
-                       .detail = detail});
+                       .detail = detail,
+                       .remote = submission.actor.remote,
+                       .body = post != nullptr ? post->body : nullptr});
     log(true, fmt::format("refused client {}: {}: {}", client, code, detail));
   }
   actions_.replies.push_back({submission.ticket, std::move(receipt)});
@@ -163,10 +171,8 @@ Result<std::optional<AlertStatus>> Core::Engine::preview(const Actor& actor, con
   TrackedAlert copy =
       *entry != nullptr ? (*entry)->tracked : TrackedAlert(network, record_of(*next, nullptr));
   copy.revise(*next);
-  for (Delivery& delivery : copy.deliveries()) {
-    delivery.follow_clock(now.wall);
-    delivery.assign(now);
-  }
+  copy.follow_clock(now.wall);
+  for (Delivery& delivery : copy.deliveries()) delivery.assign(now);
   return copy.status();
 }
 

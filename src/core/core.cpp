@@ -24,6 +24,14 @@ void Core::use_table(std::shared_ptr<const cells::Table> table) {
   engine_->roster.touch_unfinished();
 }
 
+void Core::reconfigure(Settings settings, const std::vector<bool>& same_link, Now now) {
+  engine_->reconfigure(std::move(settings), same_link, now);
+}
+
+std::optional<std::string> Core::exclusive_alert(std::uint16_t message_id) const {
+  return engine_->roster.exclusive_alert(message_id);
+}
+
 void Core::record(Event event) { engine_->journal.note(std::move(event)); }
 
 Actions Core::advance(Now now) { return engine_->advance(now); }

@@ -385,7 +385,11 @@ void Delivery::recover(Now now) {
     if (!known.unconfirmed.empty()) route.leg.confirm_at = now.steady + network_->settings.indication;
   }
   asked_ = {progress_.awaited, {}};
-  refresh_all_ = true;
+}
+
+void Delivery::doubt_all() {
+  rewrite(extent());
+  for (LegProgress& known : progress_.legs) known.silent |= known.assigned;
 }
 
 void Delivery::insist() {

@@ -74,6 +74,8 @@ class Delivery {
 
   /// Takes what may have been sent before a crash as sent.
   void recover(Now now);
+  /// What is known is stale: every cell is uncertain until it has been written again.
+  void doubt_all();
   /// Tries refused stops again.
   void insist();
   /// Something may have wiped these cells: they count as not written.

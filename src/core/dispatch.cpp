@@ -207,7 +207,8 @@ void Delivery::note_written(LegProgress& known, const CellSet& cells, WallTime n
   known.written |= cells;
   progress_.awaited |= cells;
   // An ETWS primary notification has no duration of its own.
-  const bool endless = is_etws(broadcast_.level) || number_of_broadcasts(broadcast_, now) == 0;
+  const bool endless =
+      is_etws(broadcast_.level) || !broadcast_.timing.expires || number_of_broadcasts(broadcast_, now) == 0;
   progress_.runs_out = std::max(progress_.runs_out, endless ? WallTime::max() : *broadcast_.timing.expires);
 }
 

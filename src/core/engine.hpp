@@ -9,8 +9,8 @@
 
 namespace cbc::core {
 
-/// What `Core` is made of: commands.cpp takes clients' commands, reports.cpp takes what peers report, and
-/// reconcile.cpp works out what follows.
+/// What `Core` is made of: commands.cpp takes clients' commands, reports.cpp takes what peers report,
+/// recovery.cpp takes up live alerts, and reconcile.cpp works out what follows.
 class Core::Engine {
  public:
   Engine(Settings settings, History& stored_past, std::shared_ptr<const cells::Table> table,
@@ -20,6 +20,7 @@ class Core::Engine {
   void stored(std::uint64_t write, const Result<>& outcome, Now now);
   Result<std::optional<AlertStatus>> preview(const Actor& actor, const Post& post, Now now);
   void report(std::size_t peer, Report report, Now now);
+  void reconfigure(Settings settings, const std::vector<bool>& same_link, Now now);
   Actions advance(Now now);
 
   Network network;
@@ -67,6 +68,7 @@ class Core::Engine {
   void take(std::size_t peer, Restart& restart, Now now);
   void take(std::size_t peer, const Failure& failure, Now now);
   void take(std::size_t peer, const ProtocolError& error, Now now);
+  void take_scheduled(Delivery& delivery, std::size_t peer, const Indication& indication, Now now);
   void take_sweep_response(Sweep& sweep, Response response, Now now);
   Sweep* find_sweep(MessageKey key);
   void spread_wiped(Delivery& source);

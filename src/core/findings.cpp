@@ -85,6 +85,8 @@ std::string detail_of(const Finding& finding) {
       return fmt::format("{} in tracking areas that no peer serves", extent);
     case AlarmKind::cell_failure:
       return fmt::format("{} down by a PWS Failure Indication", extent);
+    case AlarmKind::alert_held:
+      return finding.detail;
     case AlarmKind::stop_unconfirmed:
       return fmt::format("{} may still be on air", extent);
     default:

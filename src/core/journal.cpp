@@ -26,6 +26,8 @@ void Journal::note(SerialUse use) {
 }
 
 void Journal::note(Event event) {
+  // While the store fails, refused messages would pile up in memory.
+  if (retry_at_) event.body.reset();
   if (noted_.events.size() + under_way_.events.size() < kMaxHeldEvents)
     noted_.events.push_back(std::move(event));
   ++noted_mark_;
@@ -33,6 +35,11 @@ void Journal::note(Event event) {
 
 void Journal::note_network() {
   noted_.network = true;
+  ++noted_mark_;
+}
+
+void Journal::note_restore() {
+  noted_.restore = true;
   ++noted_mark_;
 }
 
@@ -58,6 +65,7 @@ std::optional<Write> Journal::take_write(Roster& roster, const Network& network,
   }
   write.events = under_way_.events;
   if (under_way_.network) write.network = network.learned;
+  write.ends_restore = under_way_.restore;
   write_ = write.id;
   taken_mark_ = noted_mark_;
   return write;
@@ -73,6 +81,7 @@ void Journal::settle(std::uint64_t write, bool stored, SteadyTime now) {
   prepend(noted_.serials, std::move(batch.serials));
   prepend(noted_.events, std::move(batch.events));
   noted_.network = noted_.network || batch.network;
+  noted_.restore = noted_.restore || batch.restore;
   retry_at_ = now + kRetryDelay;
 }
 

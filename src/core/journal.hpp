@@ -15,6 +15,7 @@ class Journal {
   void note(SerialUse use);
   void note(Event event);
   void note_network();
+  void note_restore();
   /// Whether anything of that alert is still to be stored.
   bool holds(const std::string& alert) const;
 
@@ -33,6 +34,7 @@ class Journal {
     std::vector<SerialUse> serials;
     std::vector<Event> events;
     bool network = false;
+    bool restore = false;
   };
 
   Batch noted_;

@@ -42,6 +42,7 @@ class Network {
 
   void use_table(std::shared_ptr<const cells::Table> table);
   const cells::Table& table() const { return *table_; }
+  const std::shared_ptr<const cells::Table>& shared_table() const { return table_; }
   /// The cells that some pool serves.
   const CellSet& routed() const { return routed_; }
   /// Whether any member of the pool is up, or has yet to fail its first attempt.
@@ -50,7 +51,7 @@ class Network {
   /// Whether the peer is asked for indications of that procedure, and has been seen to send them.
   bool reports(const std::string& peer, Procedure procedure) const;
 
-  const Settings settings;
+  Settings settings;
   std::vector<Peer> peers;
   std::vector<Pool> pools;
   NetworkRecord learned;

@@ -25,22 +25,6 @@ int urgency(Level level) {
 
 }  // namespace
 
-Core::Engine::Engine(Settings settings, History& stored_past, std::shared_ptr<const cells::Table> table,
-                     Snapshot snapshot, Now now)
-    : network(std::move(settings), std::move(table), std::move(snapshot.network)),
-      history(stored_past),
-      serials(network.settings.scope),
-      roster(network, serials, history),
-      stamp_(stamp_of(snapshot.last_alert_id)),
-      connect_deadline_(now.steady + network.settings.response),
-      last_housekeeping_(now) {
-  std::ranges::sort(snapshot.serials, {}, &SerialUse::last);
-  for (const SerialUse& use : snapshot.serials) serials.release(use.key, use.last);
-  for (AlertRecord& record : snapshot.alerts) {
-    for (Delivery& delivery : roster.add(std::move(record)).tracked.deliveries()) delivery.recover(now);
-  }
-}
-
 Actions Core::Engine::advance(Now now) {
   flush_restarts();
   take_submissions(now);
@@ -49,8 +33,8 @@ Actions Core::Engine::advance(Now now) {
   auto due = roster.take_due(now.steady);
   bool any_etws = false;
   for (Roster::Entry* entry : due) {
-    for (Delivery& delivery : entry->tracked.deliveries()) {
-      delivery.follow_clock(now.wall);
+    entry->tracked.follow_clock(now.wall);
+    for (const Delivery& delivery : entry->tracked.deliveries()) {
       any_etws = any_etws || is_etws(delivery.broadcast().level);
     }
   }
@@ -161,6 +145,7 @@ void Core::Engine::dispatch(const std::vector<Roster::Entry*>& due, Now now) {
     for (Delivery& delivery : entry->tracked.deliveries()) deliveries.emplace_back(&delivery, entry);
   }
   for (const auto& [delivery, entry] : deliveries) delivery->dispatch(Procedure::stop, false, now, actions_);
+  std::erase_if(deliveries, [](const auto& each) { return each.second->tracked.alert()->suspended; });
   std::ranges::sort(deliveries, {}, [](const auto& each) {
     const Broadcast& broadcast = each.first->broadcast();
     return std::tuple(urgency(broadcast.level), std::string_view(each.second->id()), broadcast.number);
@@ -179,6 +164,8 @@ void Core::Engine::wake_throttled() {
 
 void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
   std::optional<SteadyTime> wake_at;
+  if (const auto until = entry.tracked.waits_until())
+    wake_at = now.steady + std::min<Millis>(*until - now.wall, std::chrono::hours{1});
   bool may_be_answered = false;
   for (Delivery& delivery : entry.tracked.deliveries()) {
     const MessageKey key = delivery.broadcast().key;

@@ -126,12 +126,26 @@ void Core::Engine::take(std::size_t peer, const Indication& indication, Now now)
     }
   } else if (indication.procedure == Procedure::stop) {
     delivery->on_cancelled(indication);
-  } else if (const CellSet revived = delivery->on_scheduled(peer, indication, now); !revived.empty()) {
+  } else {
+    take_scheduled(*delivery, peer, indication, now);
+  }
+}
+
+void Core::Engine::take_scheduled(Delivery& delivery, std::size_t peer, const Indication& indication,
+                                  Now now) {
+  if (is_etws(delivery.broadcast().level)) {
+    // An MME answers before its eNBs act, so what was written again on its answer may have got there first.
+    const CellSet replaced = network.table().find_all(indication.cells);
+    roster.touch_each([&](Delivery& other) {
+      if (&other != &delivery) other.rewrite(replaced & other.progress().on_air);
+    });
+  }
+  if (const CellSet revived = delivery.on_scheduled(peer, indication, now); !revived.empty()) {
     // Their Restart Indication never reached us, so the other broadcasts are missing there.
     network.learned.down -= revived;
     journal.note_network();
     roster.touch_each([&](Delivery& other) {
-      if (&other != delivery) other.rewrite(revived);
+      if (&other != &delivery) other.rewrite(revived);
     });
   }
 }

@@ -51,11 +51,13 @@ void add_area(std::vector<TrackingArea>& areas, TrackingArea area) {
 }  // namespace
 
 std::uint16_t number_of_broadcasts(const Broadcast& broadcast, WallTime now) {
-  const std::uint16_t endless = is_etws(broadcast.level) ? 65535 : 0;
+  const std::uint16_t cap = broadcast.timing.max_broadcasts;
+  const std::uint16_t endless = cap != 0 ? cap : is_etws(broadcast.level) ? 65535 : 0;
   if (!broadcast.timing.expires) return endless;
   const Millis period = std::max<Millis>(broadcast.timing.repetition_period, Seconds{1});
   const auto count = (*broadcast.timing.expires - now + period - Millis{1}) / period;
-  return count > 65535 ? endless : static_cast<std::uint16_t>(std::max<std::int64_t>(count, 1));
+  return count > (cap != 0 ? cap : 65535) ? endless
+                                          : static_cast<std::uint16_t>(std::max<std::int64_t>(count, 1));
 }
 
 std::vector<CellSet> split(const CellSet& cells, const cells::Table& table, std::size_t limit) {

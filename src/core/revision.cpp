@@ -67,7 +67,7 @@ bool Revision::has_live_broadcast() const {
   for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) {
     if (is_live(index)) return true;
   }
-  return false;
+  return alert_.held && alert_.held->expires() > now_;
 }
 
 void Revision::end(std::size_t index) {
@@ -113,6 +113,15 @@ Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& 
     info.area = {(old.cells | adopted) - old.withdrawn, old.whole_network && old.withdrawn.empty(),
                  old.geojson ? *old.geojson : ""};
     if (!info.never_fenced) info.payload.coordinates = old.payload->coordinates;
+  }
+  for (plan::Info& info : infos) {
+    if (info.area || !alert_.held) continue;
+    const auto& waiting = alert_.held->infos;
+    const auto same = std::ranges::find_if(
+        waiting, [&](const plan::Info& other) { return same_primary_subtag(other.language, info.language); });
+    if (same == waiting.end()) continue;
+    info.area = same->area;
+    if (!info.never_fenced) info.payload.coordinates = same->payload.coordinates;
   }
   for (plan::Info& info : infos) {
     if (info.area) continue;
@@ -164,10 +173,15 @@ void Revision::narrow_etws_test(plan::Info& info, const CellSet& warned) {
   area.whole_network = false;
 }
 
+Result<> Revision::hold(Held held) {
+  return inherit_areas(held.infos, match(held.infos)).map([&] { alert_.held = std::move(held); });
+}
+
 Result<> Revision::set_infos(std::vector<plan::Info> infos, const CellSet& warned) {
   const Matches matches = match(infos);
   if (auto inherited = inherit_areas(infos, matches); !inherited) return inherited;
 
+  alert_.held.reset();
   separate_etws(infos);
 
   std::vector<Broadcast> next;
@@ -202,9 +216,7 @@ Result<Broadcast> Revision::revise(const plan::Info& info, std::optional<std::si
     return broadcast;
   }
 
-  const auto& etws = info.payload.warning_type;
-  const auto key =
-      old != nullptr ? serials_.take_next(old->key, etws, now_) : serials_.take(info.message_id, etws, now_);
+  const auto key = take_serial(info, old);
   if (!key) {
     exhausted_ = info.message_id;
     return fail(
@@ -225,6 +237,20 @@ Result<Broadcast> Revision::revise(const plan::Info& info, std::optional<std::si
   return broadcast;
 }
 
+std::optional<MessageKey> Revision::take_serial(const plan::Info& info, const Broadcast* old) {
+  const auto& etws = info.payload.warning_type;
+  if (old != nullptr) return serials_.take_next(old->key, etws, now_);
+  if (!info.serial_number) return serials_.take(info.message_id, etws, now_);
+  const MessageKey wish{info.message_id, *info.serial_number};
+  if (serials_.take_this(wish, now_)) return wish;
+  const auto key = serials_.take(info.message_id, etws, now_);
+  if (key)
+    note({"serial_changed",
+          fmt::format("serial number {} is live or recent, so handsets would drop it; {} is sent",
+                      wish.serial_number, key->serial_number)});
+  return key;
+}
+
 /// The same text under the same serial, with whatever timing and area the `info` has.
 void Revision::amend(Broadcast& broadcast, const plan::Info& info) const {
   if (!same_timing(broadcast.timing, info.timing, now_) ||
@@ -243,8 +269,32 @@ void Revision::amend(Broadcast& broadcast, const plan::Info& info) const {
 }
 
 void Revision::cancel() {
+  if (has_live_broadcast()) alert_.stopped = true;
+  alert_.held.reset();
   alert_.cancelled = true;
   for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) end(index);
+}
+
+/// Says whether it took anything out of the held message.
+bool Revision::cancel_held_part(const plan::Info& part) {
+  if (!alert_.held) return false;
+  bool changed = false;
+  for (plan::Info& info : alert_.held->infos) {
+    const bool all = !part.area || part.area->whole_network;
+    if (!same_primary_subtag(info.language, part.language) ||
+        (!all && !info.area->cells.intersects(part.area->cells)))
+      continue;
+    info.area->cells = all ? CellSet{} : info.area->cells - part.area->cells;
+    info.area->whole_network = false;
+    changed = true;
+  }
+  std::erase_if(alert_.held->infos,
+                [](const plan::Info& info) { return info.area->cells.empty() && !info.area->whole_network; });
+  if (alert_.held->infos.empty()) {
+    alert_.held.reset();
+    alert_.stopped = !has_live_broadcast();
+  }
+  return changed;
 }
 
 void Revision::cancel_part(const std::vector<plan::Info>& infos) {
@@ -253,7 +303,7 @@ void Revision::cancel_part(const std::vector<plan::Info>& infos) {
       return !each.replaced && equals_ignoring_case(each.language, info.language);
     };
     const bool exact = std::ranges::any_of(alert_.broadcasts, is_exact);
-    bool stopped_any = false;
+    bool stopped_any = cancel_held_part(info);
     for (std::size_t index = 0; index < alert_.broadcasts.size(); ++index) {
       Broadcast& broadcast = alert_.broadcasts[index];
       if (!is_live(index) ||

@@ -16,11 +16,14 @@ class Revision {
 
   /// An Alert or an Update: these are all its `info`s from now on. An ETWS test keeps out of `warned`.
   Result<> set_infos(std::vector<plan::Info> infos, const CellSet& warned);
+  /// Lets a message wait, in place of any that did before. What is on air stays.
+  Result<> hold(Held held);
   void cancel();
   /// Stops the languages of these `info`s, in their areas.
   void cancel_part(const std::vector<plan::Info>& infos);
   void note(Notice notice) { alert_.notices.push_back(std::move(notice)); }
 
+  /// A held message counts as one.
   bool has_live_broadcast() const;
   /// The identifier for which no serial was left.
   std::uint16_t exhausted() const { return exhausted_; }
@@ -35,6 +38,8 @@ class Revision {
   void narrow_etws_test(plan::Info& info, const CellSet& warned);
   Result<Broadcast> revise(const plan::Info& info, std::optional<std::size_t> match);
   void amend(Broadcast& broadcast, const plan::Info& info) const;
+  std::optional<MessageKey> take_serial(const plan::Info& info, const Broadcast* old);
+  bool cancel_held_part(const plan::Info& part);
   void end(std::size_t index);
   bool is_live(std::size_t index) const;
 

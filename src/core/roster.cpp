@@ -57,6 +57,16 @@ Result<Roster::Entry*> Roster::load(const std::string& id) {
       [&](std::optional<AlertRecord> record) { return record ? &add(std::move(*record)) : nullptr; });
 }
 
+std::optional<std::string> Roster::exclusive_alert(std::uint16_t message_id) const {
+  for (const auto& [id, entry] : unfinished_) {
+    if (!entry->tracked.alert()->exclusive) continue;
+    for (const Delivery& delivery : entry->tracked.deliveries()) {
+      if (delivery.is_live() && delivery.broadcast().key.message_id == message_id) return id;
+    }
+  }
+  return std::nullopt;
+}
+
 Delivery* Roster::touch(MessageKey key) {
   const auto found = by_key_.find(key);
   if (found == by_key_.end()) return nullptr;

@@ -34,6 +34,7 @@ class Roster {
   Entry* find(const std::string& id);
   /// Brings a past alert back into memory. Null if there is none.
   Result<Entry*> load(const std::string& id);
+  std::optional<std::string> exclusive_alert(std::uint16_t message_id) const;
   /// The delivery that holds this pair, whose alert is then due for reconciliation.
   Delivery* touch(MessageKey key);
   void touch(const Entry& entry) { touched_.insert(entry.id()); }

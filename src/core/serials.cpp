@@ -52,6 +52,41 @@ std::optional<MessageKey> Serials::take_next(MessageKey key, const std::optional
   return claim(key.message_id, code_number(key), update, etws);
 }
 
+bool Serials::take_this(MessageKey key, WallTime now) {
+  const Code& code = code_of(key);
+  if (code.live != 0 || !code.is_free(update_number(key), now)) return false;
+  hold(key);
+  return true;
+}
+
+std::vector<SerialUse> Serials::skip_ahead(WallTime now) {
+  // All that TS 23.041 gives to public warnings, whether or not the backup has seen them.
+  for (std::uint16_t message_id = 4352; message_id <= 4422; ++message_id) codes_of(message_id);
+  codes_of(6400);
+  std::vector<SerialUse> uses;
+  for (const auto& [message_id, codes] : codes_) {
+    const auto mark = [&uses, now, id = message_id](std::size_t code, unsigned update) {
+      uses.push_back({{id, static_cast<std::uint16_t>(code << 4 | update % 16)}, now});
+    };
+    // Codes are taken longest-idle first, so the first half of that order is passed over, and half of the
+    // update numbers that would follow on each.
+    std::vector<std::pair<WallTime, std::size_t>> order;
+    for (std::size_t step = 1; step <= codes.size(); ++step)
+      order.emplace_back(codes[step % codes.size()].idle_since, step);
+    std::ranges::sort(order);
+    for (std::size_t place = 0; place < order.size(); ++place) {
+      const std::size_t code = order[place].second % codes.size();
+      if (codes[code].held == 0 && place < order.size() / 2) mark(code, codes[code].last_update + 8);
+      // A live broadcast may have had its text updated.
+      for (unsigned update = 0; update < 16 && codes[code].held != 0; ++update) {
+        if ((codes[code].held >> update & 1) == 0) mark(code, update);
+      }
+    }
+  }
+  for (const SerialUse& use : uses) release(use.key, use.last);
+  return uses;
+}
+
 bool Serials::has_free(std::uint16_t message_id, WallTime now) {
   return std::ranges::any_of(codes_of(message_id),
                              [&](const Code& code) { return code.free_update(now).has_value(); });

@@ -7,6 +7,7 @@
 
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/core/records.hpp"
 
 namespace cbc::core {
 
@@ -22,6 +23,10 @@ class Serials {
                                  WallTime now);
   /// The next update number of the same code; after 15, or where that pair is recent, another code.
   std::optional<MessageKey> take_next(MessageKey key, const std::optional<WarningType>& etws, WallTime now);
+  /// Says whether that very pair was free, and its code not live.
+  bool take_this(MessageKey key, WallTime now);
+  /// After a restore: marks as recent the pairs that the daemon may have gone on to use, and returns them.
+  std::vector<SerialUse> skip_ahead(WallTime now);
   bool has_free(std::uint16_t message_id, WallTime now);
 
   /// Takes this very pair, as after a restart.

@@ -2,6 +2,13 @@
 
 namespace cbc::core {
 
+WallTime Held::expires() const {
+  WallTime latest;
+  for (const plan::Info& info : infos)
+    latest = std::max(latest, info.timing.expires.value_or(WallTime::max()));
+  return latest;
+}
+
 std::string_view to_string(CellState state) {
   constexpr std::array<std::string_view, kCellStateCount> kNames{
       "pending", "accepted", "broadcasting", "failed", "uncertain", "stopping", "stopped"};
@@ -17,7 +24,8 @@ std::string_view to_string(FailureReason reason) {
 
 std::string_view to_string(AlertState state) {
   constexpr std::array<std::string_view, kAlertStateCount> kNames{
-      "scheduled", "starting", "active", "partial", "uncertain", "failed", "stopping", "stopped", "expired"};
+      "held",      "suspended", "scheduled", "starting", "active", "partial",
+      "uncertain", "failed",    "stopping",  "stopped",  "expired"};
   return kNames.at(static_cast<std::size_t>(state));
 }
 

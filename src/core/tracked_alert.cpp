@@ -4,12 +4,16 @@
 
 #include <algorithm>
 
+#include "cbc/base/text.hpp"
 #include "findings.hpp"
 
 namespace cbc::core {
 
 TrackedAlert::TrackedAlert(Network& network, AlertRecord record)
-    : network_(&network), alert_(std::move(record.alert)), state_(record.state) {
+    : network_(&network),
+      alert_(std::move(record.alert)),
+      state_(record.state),
+      waiting_(alert_->held && !record.finished) {
   for (const Broadcast& broadcast : alert_->broadcasts) {
     const auto progress = record.progress.find(broadcast.number);
     if (progress == record.progress.end()) {
@@ -28,6 +32,7 @@ Delivery* TrackedAlert::find(MessageKey key) {
 
 void TrackedAlert::revise(std::shared_ptr<const Alert> alert) {
   alert_ = std::move(alert);
+  waiting_ = alert_->held.has_value();
   auto before = std::exchange(deliveries_, {});
   for (const Broadcast& broadcast : alert_->broadcasts) {
     const auto kept = std::ranges::find(before, broadcast.number,
@@ -38,6 +43,15 @@ void TrackedAlert::revise(std::shared_ptr<const Alert> alert) {
       deliveries_.emplace_back(std::move(*kept)).revise(broadcast);
     }
   }
+}
+
+void TrackedAlert::follow_clock(WallTime now) {
+  for (Delivery& delivery : deliveries_) delivery.follow_clock(now);
+  if (waiting_ && alert_->held->expires() <= now) waiting_ = false;
+}
+
+std::optional<WallTime> TrackedAlert::waits_until() const {
+  return waiting_ ? std::optional(alert_->held->expires()) : std::nullopt;
 }
 
 AlertState TrackedAlert::state_of(const std::vector<CellStates>& cells) const {
@@ -52,6 +66,8 @@ AlertState TrackedAlert::state_of(const std::vector<CellStates>& cells) const {
     live = live || delivery.is_live();
     started = started || (delivery.is_live() && delivery.progress().started);
   }
+  if (live && alert_->suspended) return AlertState::suspended;
+  if (!live && waiting_) return AlertState::held;
   if (!started && all.stopping) return AlertState::stopping;
   if (!live) return alert_->stopped ? AlertState::stopped : AlertState::expired;
   if (!started) return AlertState::scheduled;
@@ -71,6 +87,14 @@ void TrackedAlert::assess(WallTime now, Actions& actions, std::vector<Event>& ev
   }
   const AlertState state = state_of(cells);
   if (has_ended(state)) findings.clear();
+  if (state == AlertState::suspended) {
+    findings.push_back({.kind = AlarmKind::alert_held,
+                        .detail = "restored from a backup; an operator has to resume or stop it"});
+  } else if (waiting_) {
+    findings.push_back({.kind = AlarmKind::alert_held,
+                        .detail = fmt::format("{} of client {} waits for approval",
+                                              quote(alert_->held->identifier), alert_->held->client)});
+  }
   if (findings != findings_) {
     findings_ = std::move(findings);
     update_alarms(now, actions, events);
@@ -101,7 +125,7 @@ void TrackedAlert::update_alarms(WallTime now, Actions& actions, std::vector<Eve
 }
 
 bool TrackedAlert::is_finished() const {
-  return std::ranges::all_of(deliveries_, [](const Delivery& delivery) {
+  return !waiting_ && std::ranges::all_of(deliveries_, [](const Delivery& delivery) {
     return delivery.is_done() && delivery.progress().released;
   });
 }

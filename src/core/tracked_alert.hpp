@@ -19,6 +19,10 @@ class TrackedAlert {
   Delivery* find(MessageKey key);
   void revise(std::shared_ptr<const Alert> alert);
 
+  void follow_clock(WallTime now);
+  /// When the held message expires, if one waits.
+  std::optional<WallTime> waits_until() const;
+
   /// As of the latest `assess`.
   AlertState state() const { return state_; }
   const std::array<std::size_t, kCellStateCount>& cell_counts() const { return cell_counts_; }
@@ -37,6 +41,8 @@ class TrackedAlert {
   std::shared_ptr<const Alert> alert_;
   std::vector<Delivery> deliveries_;
   AlertState state_;
+  /// A held message has not expired.
+  bool waiting_ = false;
   std::array<std::size_t, kCellStateCount> cell_counts_{};
   std::vector<Finding> findings_;
   std::map<AlarmKey, Alarm> alarms_;

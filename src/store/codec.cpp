@@ -82,23 +82,46 @@ void serialize(Archive& archive, Reference& it) {
   archive(it.sender, it.identifier);
 }
 
+template <class Archive>
+void serialize(Archive& archive, Timing& it) {
+  archive(it.effective, it.expires, it.repetition_period, it.max_broadcasts);
+}
+
+/// Without `shapes`, which only planning reads.
+template <class Archive>
+void serialize(Archive& archive, Area& it) {
+  archive(it.cells, it.whole_network, it.geojson);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Info& it) {
+  archive(it.language, it.local_language, it.level, it.message_id, it.text, it.payload, it.timing, it.area,
+          it.never_fenced, it.serial_number);
+}
+
 }  // namespace plan
 
 namespace core {
 
 template <class Archive>
 void serialize(Archive& archive, Broadcast& it) {
-  archive(it.number, it.key.message_id, it.key.serial_number, it.language, it.level, it.text,
-          it.timing.effective, it.timing.expires, it.timing.repetition_period, it.number_of_broadcasts,
-          it.revision, it.rank, it.cells, it.withdrawn, it.whole_network, it.ended, it.replaced);
+  archive(it.number, it.key.message_id, it.key.serial_number, it.language, it.level, it.text, it.timing,
+          it.number_of_broadcasts, it.revision, it.rank, it.cells, it.withdrawn, it.whole_network, it.ended,
+          it.replaced);
   shared(archive, it.payload);
   shared(archive, it.geojson);
 }
 
 template <class Archive>
+void serialize(Archive& archive, Held& it) {
+  archive(it.client, it.identifier, it.received, it.infos, it.replaces);
+}
+
+template <class Archive>
 void serialize(Archive& archive, Alert& it) {
   archive(it.id, it.client, it.sender, it.identifier, it.status, it.created, it.last_sent, it.chain,
-          it.notices, it.broadcasts, it.next_number, it.cancelled, it.stopped);
+          it.notices, it.broadcasts, it.next_number, it.cancelled, it.stopped, it.held, it.suspended,
+          it.exclusive);
 }
 
 template <class Archive>

@@ -73,6 +73,7 @@ Result<core::Snapshot> Reader::snapshot() {
   if (!network) return fail(network.error());
   return guarded([&] {
     core::Snapshot snapshot;
+    snapshot.restored = connection_->integer("SELECT count(*) FROM facts WHERE name = 'restored'") > 0;
     if (*network) snapshot.network = decode_network(**network);
     for (Query row = connection_->query(fmt::format("{} WHERE finished = 0", kSelectAlerts)); row.step();)
       snapshot.alerts.push_back(alert_of(row));
@@ -170,7 +171,8 @@ Result<std::vector<std::string>> Reader::alert_ids(const AlertFilter& filter) {
 Result<std::vector<StoredEvent>> Reader::events(const EventFilter& filter) {
   return guarded([&] {
     Filtered select(
-        "SELECT id, time, type, alert, owner, client, peer, subject, detail, objects FROM events WHERE 1");
+        "SELECT id, time, type, alert, owner, client, peer, subject, detail, objects, remote, length(body) "
+        "FROM events WHERE 1");
     select.where("alert <> '' AND alert = ?", filter.alert);
     select.where("owner <> '' AND owner = ?", filter.owner);
     Query row = select.run(*connection_, fmt::format("AND id > ? AND id < ? ORDER BY id {} LIMIT ?",
@@ -185,9 +187,17 @@ Result<std::vector<StoredEvent>> Reader::events(const EventFilter& filter) {
       if (!row.bytes(9).empty()) {
         for (const std::string_view object : split(row.bytes(9), '\n')) event.objects.emplace_back(object);
       }
-      events.push_back({row.integer(0), std::move(event)});
+      event.remote = row.text(10);
+      events.push_back({row.integer(0), std::move(event), row.integer(11) > 0});
     }
     return events;
+  });
+}
+
+Result<std::optional<std::string>> Reader::event_body(std::int64_t id) {
+  return guarded([&] {
+    Query row = connection_->query("SELECT body FROM events WHERE id = ? AND length(body) > 0", id);
+    return row.step() ? std::optional(row.text(0)) : std::nullopt;
   });
 }
 

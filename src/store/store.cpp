@@ -66,10 +66,11 @@ void put_message(Connection& connection, const core::MessageRecord& message) {
 
 void put_event(Connection& connection, const core::Event& event) {
   connection.run(
-      "INSERT INTO events (time, type, alert, owner, client, peer, subject, detail, objects) VALUES (?, ?, "
-      "?, ?, ?, ?, ?, ?, ?)",
+      "INSERT INTO events (time, type, alert, owner, client, peer, subject, detail, objects, remote, body) "
+      "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
       event.time, event.type, event.alert, event.owner, event.client, event.peer, event.subject, event.detail,
-      fmt::to_string(fmt::join(event.objects, "\n")));
+      fmt::to_string(fmt::join(event.objects, "\n")), event.remote,
+      Blob{event.body ? std::string_view(*event.body).substr(0, kMaxEventBody) : std::string_view()});
 }
 
 void put_value(Connection& connection, const std::string& name, std::string_view value) {
@@ -111,6 +112,7 @@ Result<> Store::commit(std::span<const core::Write> writes) {
           connection_->run("INSERT OR REPLACE INTO serials VALUES (?, ?, ?)", key.message_id,
                            key.serial_number, last);
         }
+        if (write.ends_restore) connection_->run("DELETE FROM facts WHERE name = 'restored'");
         if (write.network) put_value(*connection_, "network", encode(*write.network));
       }
     });

@@ -161,12 +161,7 @@ def test_a_displaced_broadcast_is_written_again_under_its_serial(start_lab, indi
     assert lab.stops() == {}
 
 
-REWRITES_TOO_EARLY = pytest.mark.xfail(
-    strict=True, reason="cbcd writes again on the ETWS response only, before slow eNBs have replaced anything"
-)
-
-
-@pytest.mark.parametrize("mode", ["stall", pytest.param("lag", marks=REWRITES_TOO_EARLY)])
+@pytest.mark.parametrize("mode", ["stall", "lag"])
 def test_a_broadcast_comes_back_after_an_etws_that_took_effect_late(lab, mode):
     _, flood = start(lab, lab.west, Info("Leave now.", lab.west.area))
     lab.sim.answer("mme-a", mode, times=1)

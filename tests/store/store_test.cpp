@@ -23,9 +23,11 @@ namespace fs = std::filesystem;
 FIELDS(Notice, a, b)
 FIELDS(Payload, a, b, c, d)
 FIELDS(plan::Reference, a, b)
-FIELDS(plan::Timing, a, b, c)
+FIELDS(plan::Timing, a, b, c, d)
+FIELDS(plan::Info, a, b, c, d, e, f, g, h, i, j)
+FIELDS(core::Held, a, b, c, d, e)
 FIELDS(core::Broadcast, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
-FIELDS(core::Alert, a, b, c, d, e, f, g, h, i, j, k, l, m)
+FIELDS(core::Alert, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
 FIELDS(core::MemberProgress, a, b, c, d, e, f)
 FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
 FIELDS(core::Stranger, a, b, c)
@@ -34,7 +36,12 @@ FIELDS(core::AlertRecord, a, b, c, d)
 FIELDS(core::MessageRecord, a, b, c, d, e, f, g, h, i, j)
 FIELDS(core::SerialUse, a, b)
 FIELDS(core::NetworkRecord, a, b)
-FIELDS(core::Event, a, b, c, d, e, f, g, h, i)
+/// An area's shapes are not stored, and an event's body is read on its own.
+auto fields(const plan::Area& area) { return std::tie(area.cells, area.whole_network, area.geojson); }
+auto fields(const core::Event& it) {
+  return std::tie(it.time, it.type, it.alert, it.owner, it.client, it.peer, it.subject, it.detail, it.objects,
+                  it.remote);
+}
 
 /// Also requires that `sent` leaves no field at its default, where a loss would not show.
 template <class Value>
@@ -45,7 +52,7 @@ void expect_kept(const Value& sent, const Value& read, const std::string& place)
                    place + "." + std::to_string(Index)),
        ...);
     }(std::make_index_sequence<std::tuple_size_v<decltype(fields(sent))>>());
-  } else if constexpr (requires { sent.use_count(); }) {
+  } else if constexpr (requires { *sent; }) {
     ASSERT_TRUE(sent && read) << place;
     expect_kept(*sent, *read, place);
   } else if constexpr (requires { sent.second; }) {
@@ -69,7 +76,7 @@ core::Alert full_alert(const std::string& id) {
   core::Broadcast broadcast{7, {4371, 0x4012}, "de-DE", Level::severe, "Überflutung"};
   broadcast.payload =
       std::make_shared<const Payload>(Payload{0x11, {page}, WarningType{2, false, true}, {9}});
-  broadcast.timing = {at(1), at(2), Seconds{131071}};
+  broadcast.timing = {at(1), at(2), Seconds{131071}, 5};
   broadcast.number_of_broadcasts = 65535;
   broadcast.revision = 3;
   broadcast.rank = std::uint64_t{1} << 40;
@@ -77,6 +84,16 @@ core::Alert full_alert(const std::string& id) {
   broadcast.withdrawn = {70001};
   broadcast.geojson = std::make_shared<const std::string>("{}");
   broadcast.whole_network = broadcast.ended = broadcast.replaced = true;
+  const plan::Info info{"fr",
+                        true,
+                        Level::amber,
+                        4379,
+                        "Texte",
+                        *broadcast.payload,
+                        broadcast.timing,
+                        plan::Area{{1}, true, "{}"},
+                        true,
+                        9};
   return {id,
           "agency",
           "flood@example.org",
@@ -88,6 +105,9 @@ core::Alert full_alert(const std::string& id) {
           {{"code", "detail"}},
           {broadcast},
           8,
+          true,
+          true,
+          core::Held{"other", "second", at(8), {info}, {"B"}},
           true,
           true};
 }
@@ -131,7 +151,16 @@ core::Write full_write(const std::string& id) {
                         std::make_shared<const std::string>("\xFF\xFE<\0a\0", 6)}},
           .serials = {{{4371, 0xFFFF}, at(6)}},
           .network = core::NetworkRecord{{24}, {std::set<std::string>{"mme-a"}, {"mme-b"}}},
-          .events = {{at(7), "type", id, "owner", "client", "peer", "subject", "detail", {"one", "two"}}}};
+          .events = {{at(7),
+                      "type",
+                      id,
+                      "owner",
+                      "client",
+                      "peer",
+                      "subject",
+                      "detail",
+                      {"one", "two"},
+                      "127.0.0.1:1"}}};
 }
 
 class StoreTest : public testing::Test {

@@ -22,8 +22,9 @@ enum class AlarmKind : std::uint8_t {
   protocol_error,
   store_failure,
   serials_exhausted,
+  alert_held,
 };
-inline constexpr std::size_t kAlarmKindCount = 12;
+inline constexpr std::size_t kAlarmKindCount = 13;
 
 enum class Severity : std::uint8_t { critical, major, minor };
 

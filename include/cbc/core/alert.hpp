@@ -39,6 +39,20 @@ struct Broadcast {
   bool replaced = false;
 };
 
+/// An Alert or an Update that waits for an operator's approval.
+struct Held {
+  std::string client;
+  std::string identifier;
+  WallTime received;
+  /// Each with its area.
+  std::vector<plan::Info> infos;
+  /// The other alerts that an Update named, which end with its approval.
+  std::vector<std::string> replaces;
+
+  /// When the last of its `info`s expires. The latest time there is, if one never does.
+  WallTime expires() const;
+};
+
 /// The chain of one CAP Alert with its Updates and Cancels.
 struct Alert {
   std::string id;
@@ -60,6 +74,10 @@ struct Alert {
   bool cancelled = false;
   /// A message ended its last broadcast before that expired.
   bool stopped = false;
+  std::optional<Held> held;
+  /// It comes from a backup, which knows of no later Cancel. Nothing is written until an operator resumes it.
+  bool suspended = false;
+  bool exclusive = false;
 };
 
 }  // namespace cbc::core

@@ -14,17 +14,28 @@ struct Actor {
   std::string client;
   /// May change any client's alerts.
   bool is_operator = false;
+  /// For the audit trail.
+  std::string remote;
 };
 
 struct Post {
   plan::Plan plan;
   std::shared_ptr<const std::string> body;
+  /// An Alert or an Update that takes effect only once an operator approves it.
+  bool hold = false;
 };
 struct Delete {
   std::string alert;
 };
 struct StopAll {};
-using Command = std::variant<Post, Delete, StopAll>;
+/// On a held message, or on an alert that is suspended: to resume or to stop it.
+struct Decision {
+  std::string alert;
+  bool approve = false;
+  /// If set, the held message must be this one.
+  std::string identifier;
+};
+using Command = std::variant<Post, Delete, StopAll, Decision>;
 
 struct Receipt {
   enum class Kind : std::uint8_t { taken, repeat, link_test };
@@ -85,6 +96,10 @@ class Core {
   void stored(std::uint64_t write, const Result<>& outcome, Now now);
   /// The next generation of the cell table, which must already be stored.
   void use_table(std::shared_ptr<const cells::Table> table);
+  /// Other peers or timers. `same_link` says of each new peer whether it goes on with the link of the old
+  /// peer
+  /// of its name. The geographical scope stays.
+  void reconfigure(Settings settings, const std::vector<bool>& same_link, Now now);
   /// Adds to the audit trail.
   void record(Event event);
   Actions advance(Now now);
@@ -93,6 +108,8 @@ class Core {
   Result<std::optional<AlertStatus>> preview(const Actor& actor, const Post& post, Now now);
   /// Of a live or a past alert.
   Result<std::optional<AlertStatus>> status(const std::string& id) const;
+  /// The live exclusive alert of that message identifier.
+  std::optional<std::string> exclusive_alert(std::uint16_t message_id) const;
   Totals totals() const;
   bool is_up(std::size_t peer) const;
   const CellSet& down_cells() const;

@@ -66,6 +66,10 @@ struct Event {
   std::string subject;
   std::string detail;
   std::vector<std::string> objects;
+  /// The address that the client's request came from.
+  std::string remote;
+  /// A CAP message that was refused, as received.
+  std::shared_ptr<const std::string> body;
 };
 
 /// Stored whole or not at all, and in the order asked for.
@@ -76,6 +80,8 @@ struct Write {
   std::vector<SerialUse> serials;
   std::optional<NetworkRecord> network;
   std::vector<Event> events;
+  /// With this write the database has been made fit to go on from a backup.
+  bool ends_restore = false;
 };
 
 /// What a start begins from.
@@ -86,6 +92,8 @@ struct Snapshot {
   NetworkRecord network;
   /// The greatest id of any stored alert.
   std::string last_alert_id;
+  /// The database is a backup, and knows nothing of what happened after it was made.
+  bool restored = false;
 };
 
 /// Point look-ups in what has been stored, for the past that the core does not hold.

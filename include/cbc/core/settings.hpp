@@ -16,6 +16,7 @@ struct PeerSettings {
   /// The areas that it serves. "Every tracking area" is the range of all identities of its radio.
   std::vector<TrackingAreaRange> areas;
   std::size_t max_cells_per_request = 65535;
+  bool operator==(const PeerSettings&) const = default;
 };
 
 /// Every area of one radio, in any PLMN.

@@ -28,6 +28,8 @@ enum class FailureReason : std::uint8_t {
 inline constexpr std::size_t kFailureReasonCount = 8;
 
 enum class AlertState : std::uint8_t {
+  held,
+  suspended,
   scheduled,
   starting,
   active,
@@ -38,7 +40,7 @@ enum class AlertState : std::uint8_t {
   stopped,
   expired,
 };
-inline constexpr std::size_t kAlertStateCount = 9;
+inline constexpr std::size_t kAlertStateCount = 11;
 
 constexpr bool has_ended(AlertState state) { return state >= AlertState::stopped; }
 

@@ -39,6 +39,8 @@ struct Timing {
   std::optional<WallTime> effective;
   std::optional<WallTime> expires;
   Seconds repetition_period{60};
+  /// No request asks for more. 0 is no limit.
+  std::uint16_t max_broadcasts = 0;
   bool operator==(const Timing&) const = default;
 };
 
@@ -57,6 +59,8 @@ struct Info {
   std::optional<Area> area;
   /// It has no coordinates, and inherits none with an area.
   bool never_fenced = false;
+  /// The sender's wish, which is met if that pair is free.
+  std::optional<std::uint16_t> serial_number;
 };
 
 struct Plan {
@@ -71,6 +75,8 @@ struct Plan {
 
   /// A Cancel that stops only the languages and areas of its `infos`.
   bool partial = false;
+  /// Refused while another exclusive alert is live under the same message identifier.
+  bool exclusive = false;
   /// In document order, without those that are left out.
   std::vector<Info> infos;
   std::vector<Notice> notices;

@@ -67,9 +67,14 @@ struct MessageBody {
   std::size_t count = 0;
 };
 
+/// Of a refused message, only so many octets are kept.
+inline constexpr std::size_t kMaxEventBody = std::size_t{256} << 10;
+
 struct StoredEvent {
   std::int64_t id = 0;
+  /// Without its body.
   core::Event event;
+  bool has_body = false;
 };
 
 /// Reads what has been committed, without waiting for the writer.
@@ -91,6 +96,7 @@ class Reader final : public core::History {
   /// One of those, counted from 1, or else the latest.
   Result<MessageBody> message_body(const std::string& alert, std::optional<std::size_t> number);
   Result<std::vector<StoredEvent>> events(const EventFilter& filter);
+  Result<std::optional<std::string>> event_body(std::int64_t id);
   Result<std::int64_t> last_event_id();
 
  private:
