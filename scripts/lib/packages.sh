@@ -7,10 +7,16 @@ build_packages=(
   libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
   libcereal-dev libcli11-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
   libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
-  libutfcpp-dev prometheus-cpp-dev zlib1g-dev
+  libsystemd-dev libutfcpp-dev prometheus-cpp-dev zlib1g-dev
 )
 demo_packages=(python3 snmptrapd curl)
+packaging_packages=(binutils dpkg-dev file git)
+# What the images of docker/Dockerfile hold, beside cbcd's own dependencies.
+cbcd_image_packages=(ca-certificates curl systemd-standalone-sysusers)
+prometheus_image_packages=(prometheus)
+snmptrapd_image_packages=(snmptrapd)
 test_packages=(
+  "${packaging_packages[@]}" docker-compose groff-base procps systemd
   libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp smitools erlang-snmp

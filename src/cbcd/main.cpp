@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "cbc/api/api.hpp"
+#include "cbc/service/notifier.hpp"
 #include "cbc/service/service.hpp"
 
 namespace cbc {
@@ -19,10 +20,12 @@ void start_logging(const config::Log& log) {
 Result<> serve(config::Config config) {
   start_logging(config.log);
   io::Loop loop;
+  service::Notifier notifier(loop);
   std::unique_ptr<service::Service> service;
   std::unique_ptr<http::Server> server;
   loop.on_signals({SIGTERM, SIGINT}, [&](int signal) {
     spdlog::info("stopping on signal {}; live broadcasts stay on air", signal);
+    notifier.stopping();
     server.reset();
     service->centre().when_saved([&] { loop.stop(); });
   });
@@ -37,6 +40,7 @@ Result<> serve(config::Config config) {
 
   spdlog::info("cbcd {} listens on {}:{}, with {} cells", CBC_VERSION, options.address, server->port(),
                service->cells().database()->table()->current().size());
+  notifier.ready();
   loop.run();
   return {};
 }
