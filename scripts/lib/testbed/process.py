@@ -1,5 +1,6 @@
 """Child processes, free ports and waiting."""
 
+import os
 import random
 import signal
 import socket
@@ -10,7 +11,10 @@ from pathlib import Path
 from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parents[3]
-BIN = ROOT / "build" / "bin"
+# CBC_PREFIX names an installation to run in place of the checkout's build.
+_PREFIX = os.environ.get("CBC_PREFIX")
+BIN = Path(_PREFIX, "bin") if _PREFIX else ROOT / "build" / "bin"
+MIBS = Path(_PREFIX, "share/snmp/mibs") if _PREFIX else ROOT / "proto"
 PATIENCE_S = 60.0
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ import socket
 from dataclasses import dataclass
 from pathlib import Path
 
-from .process import ROOT, Process, free_port
+from .process import MIBS, Process, free_port
 
 # Debian main lacks the base MIBs. To name our objects, snmptrapd needs only the node that they hang from.
 _ROOT_MIB = "SNMPv2-SMI DEFINITIONS ::= BEGIN\nenterprises OBJECT IDENTIFIER ::= { iso 3 6 1 4 1 }\nEND\n"
@@ -57,7 +57,7 @@ class TrapReceiver(Process):
             [
                 *("/usr/sbin/snmptrapd", "-f", "-n", "-X", "-Lo", "-OQsa", "-F", r"TRAP\t%v\n"),
                 *("-C", "-c", home / "snmptrapd.conf", "--noPersistentSave=yes"),
-                *("-M", f"{home / 'mibs'}:{ROOT / 'proto'}", "-m", "CBCD-MIB"),
+                *("-M", f"{home / 'mibs'}:{MIBS}", "-m", "CBCD-MIB"),
                 f"udp:127.0.0.1:{self.port}",
             ],
             {**os.environ, "SNMP_PERSISTENT_DIR": str(home / "state")},
