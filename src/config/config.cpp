@@ -39,7 +39,12 @@ void read_network(Config& config, Table& table) {
   table.get("local_languages", config.network.local_languages, as_languages, kRequired);
 }
 
-void read_store(Config& config, Table& table) { table.get("path", config.store.path, as::path, kRequired); }
+void read_store(Config& config, Table& table) {
+  using Days = std::chrono::duration<double, std::chrono::days::period>;
+  table.get("path", config.store.path, as::path, kRequired);
+  if (const auto days = table.find("retention_days"))
+    config.store.retention = std::chrono::round<Millis>(Days{days->number(0.00001, 36500)});
+}
 
 void read_http(Config& config, Table& table) {
   http::ServerOptions& server = config.http.server;

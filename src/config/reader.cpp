@@ -60,6 +60,13 @@ std::int64_t Value::integer(std::int64_t lowest, std::int64_t highest) const {
   return number->get();
 }
 
+double Value::number(double lowest, double highest) const {
+  const auto number = node_at(node_).value<double>();
+  if (!number || !(*number >= lowest && *number <= highest))
+    expect(fmt::format("a number from {} to {}", lowest, highest));
+  return *number;
+}
+
 std::string Value::text(std::string_view expected) const {
   const auto* string = node_at(node_).as_string();
   if (string == nullptr) expect(expected);

@@ -34,6 +34,7 @@ struct Network {
 
 struct Store {
   std::filesystem::path path;
+  Millis retention = std::chrono::days{400};
 };
 
 struct Http {

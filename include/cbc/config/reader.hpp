@@ -18,6 +18,8 @@ class Value {
  public:
   bool boolean() const;
   std::int64_t integer(std::int64_t lowest, std::int64_t highest) const;
+  /// With or without a fraction.
+  double number(double lowest, double highest) const;
   /// Never empty.
   std::string text(std::string_view expected = "a string") const;
   /// The place of the value among `names`.
