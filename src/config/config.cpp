@@ -48,14 +48,25 @@ void read_store(Config& config, Table& table) {
 
 void read_http(Config& config, Table& table) {
   http::ServerOptions& server = config.http.server;
-  if (const auto listen = table.find("listen"))
-    std::tie(server.address, server.port) = as::address_and_port(*listen);
+  const auto listen = table.find("listen");
+  if (listen) std::tie(server.address, server.port) = as::address_and_port(*listen);
   table.get("open_metrics", config.http.open_metrics, as::flag);
   table.table("tls", [&](Table& tls) {
     server.tls.emplace();
     tls.get("certificate", server.tls->certificate, as::path, kRequired);
     tls.get("key", server.tls->key, as::path, kRequired);
+    tls.get("client_ca", server.tls->client_ca, as::path);
   });
+  table.get("header_timeout_ms", server.header_timeout, as::integer(1, kDayMs));
+  table.get("body_timeout_ms", server.body_timeout, as::integer(1, kDayMs));
+  table.get("idle_timeout_ms", server.idle_timeout, as::integer(1, kDayMs));
+  bool allow_plain = false;
+  table.get("allow_plain", allow_plain, as::flag);
+  if (listen && !server.tls && !allow_plain && !as::is_loopback(server.address)) {
+    listen->refuse(
+        "beyond loopback, plain HTTP shows the tokens to the network; expected [http.tls], or "
+        "http.allow_plain = true");
+  }
 }
 
 void read_webhook(Webhook& webhook, Table& table) {
@@ -66,12 +77,27 @@ void read_webhook(Webhook& webhook, Table& table) {
   table.get("timeout_ms", webhook.timeout, as::integer(1, kDayMs));
 }
 
+void read_credentials(const Config& config, Client& client, Table& table) {
+  bool has_certificate = false;
+  const auto read = [&](std::string_view key, std::string Client::* field, auto convert) {
+    const auto value = table.find(key);
+    if (!value) return;
+    client.*field = unique(config.clients, field, convert)(*value);
+    const auto& tls = config.http.server.tls;
+    if (!tls || !tls->client_ca) value->refuse("expected http.tls.client_ca too, to verify the certificate");
+    has_certificate = true;
+  };
+  read("certificate_sha256", &Client::certificate_sha256, as::fingerprint);
+  read("certificate_subject", &Client::certificate_subject, as::subject);
+  table.get("token_sha256", client.token_sha256, unique(config.clients, &Client::token_sha256, as::sha256),
+            (has_certificate ? 0 : kRequired) | Table::secret);
+}
+
 void read_client(Config& config, Table& table) {
   Client client;
   table.get("name", client.name, unique(config.clients, &Client::name, as::name), kRequired);
   table.get("role", client.role, as::choice({kRoles.begin(), kRoles.end()}), kRequired);
-  table.get("token_sha256", client.token_sha256, unique(config.clients, &Client::token_sha256, as::sha256),
-            kRequired | Table::secret);
+  read_credentials(config, client, table);
   table.get("nationwide", client.nationwide, as::flag);
   table.table("webhook", [&](Table& webhook) { read_webhook(client.webhook.emplace(), webhook); });
   if (const auto profile = table.find("profile"))
@@ -135,6 +161,15 @@ void read_limits(Config& config, Table& table) {
   table.get("cell_file_bytes", limits.cell_file_bytes, as::integer(1, 16 * kGiB));
   table.get("peer_message_bytes", limits.peer_message_bytes, as::integer(1, kGiB));
   table.get("alerts_per_second", limits.alerts_per_second, as::integer(1, 1'000'000));
+  table.get("connections", config.http.server.max_connections, as::integer(8, 1'000'000));
+  const auto connections = static_cast<std::int64_t>(config.http.server.max_connections);
+  // One client must not be able to take every connection, nor its waits all of its requests.
+  limits.requests_per_client = std::min(limits.requests_per_client, config.http.server.max_connections / 2);
+  table.get("requests_per_client", limits.requests_per_client, as::integer(2, connections / 2));
+  const auto requests = static_cast<std::int64_t>(limits.requests_per_client);
+  limits.waits_per_client = std::min(limits.waits_per_client, limits.requests_per_client / 2);
+  table.get("waits_per_client", limits.waits_per_client, as::integer(1, requests - 1));
+  table.get("body_bytes_per_client", limits.body_bytes_per_client, as::integer(1, 64 * kGiB));
 }
 
 void read_log(Config& config, Table& table) { table.get("level", config.log.level, as_log_level); }
@@ -169,6 +204,7 @@ void read_root(Config& config, Table& root) {
   const auto with = [&config](void (*read)(Config&, Table&)) {
     return std::bind_front(read, std::ref(config));
   };
+  config.digests = root.digests();
   root.table("network", with(read_network), kRequired);
   root.table("store", with(read_store), kRequired);
   root.table("http", with(read_http));

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "cbc/base/bytes.hpp"
 #include "cbc/base/text.hpp"
 
 namespace cbc::config {
@@ -123,6 +124,23 @@ std::vector<std::pair<std::string, Value>> Table::members() {
   for (const auto& [key, node] : *node_at(self_.node_).as_table()) {
     known_.emplace_back(key.str());
     all.emplace_back(key.str(), member(key.str(), &node));
+  }
+  return all;
+}
+
+std::map<std::string, std::string> Table::digests() const {
+  std::map<std::string, std::string> all;
+  const auto add = [&all](std::string key, const toml::node& node) {
+    std::ostringstream text;
+    text << toml::toml_formatter(node);
+    all.emplace(std::move(key), sha256_hex(text.view()));
+  };
+  for (const auto& [name, node] : *node_at(self_.node_).as_table()) {
+    if (const auto* table = node.as_table()) {
+      for (const auto& [key, value] : *table) add(fmt::format("{}.{}", name.str(), key.str()), value);
+    } else {
+      add(std::string(name.str()), node);
+    }
   }
   return all;
 }

@@ -62,6 +62,23 @@ inline std::string sha256(const Value& value) {
   return hex;
 }
 
+/// With or without the colons that `openssl x509 -fingerprint` prints.
+inline std::string fingerprint(const Value& value) {
+  constexpr std::string_view kExpected = "the SHA-256 fingerprint of a certificate, as 64 hex digits";
+  std::string hex = to_lower(value.text(kExpected));
+  std::erase(hex, ':');
+  if (hex.size() != 64 || !from_hex(hex)) value.expect(kExpected);
+  return hex;
+}
+
+inline std::string subject(const Value& value) {
+  constexpr std::string_view kExpected = R"(a subject as RFC 4514 writes it, such as "CN=cbe,O=Example")";
+  std::string given = value.text(kExpected);
+  if (given.find('=') == given.npos || given.starts_with('/') || given.starts_with("subject="))
+    value.expect(kExpected);
+  return given;
+}
+
 inline http::Url url(const Value& value) {
   return value.parsed(http::Url::parse, "an http or https URL without credentials or a fragment");
 }
@@ -88,6 +105,12 @@ inline std::string signing_key(const Value& value) {
 inline bool is_address(int family, const std::string& host) {
   in6_addr ignored{};
   return inet_pton(family, host.c_str(), &ignored) == 1;
+}
+
+inline bool is_loopback(const std::string& host) {
+  in6_addr six{};
+  if (inet_pton(AF_INET6, host.c_str(), &six) != 1) return host.starts_with("127.");
+  return IN6_IS_ADDR_LOOPBACK(&six);
 }
 
 inline std::string address(const Value& value) {

@@ -1,5 +1,9 @@
 #include "cbc/http/server.hpp"
 
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <map>
 #include <utility>
 
 #include "session.hpp"
@@ -66,6 +70,39 @@ class SessionResponder final : public Responder {
   Tether tether_;
 };
 
+/// Of the client with the most connections that may be shed, the one that is missed least. All that are
+/// unauthenticated count as one client, and lose a tie.
+Session* choose_to_shed(const Site& site) {
+  struct Share {
+    std::size_t count = 0;
+    Session* first = nullptr;
+  };
+  std::map<std::string_view, Share> shares;
+  for (const auto& session : site.sessions) {
+    if (!session->may_be_shed()) continue;
+    Share& share = shares[session->owner()];
+    if (share.count++ == 0 || session->worth() < share.first->worth()) share.first = session.get();
+  }
+  const auto most = std::ranges::max_element(shares, {}, [](const auto& each) { return each.second.count; });
+  return most == shares.end() ? nullptr : most->second.first;
+}
+
+/// Whether there is room for one more connection.
+bool make_room(Site& site) {
+  if (site.sessions.size() < site.options.max_connections) return true;
+  if (const SteadyTime now = Now::from_clocks().steady; now >= site.next_warning) {
+    site.next_warning = now + Seconds{60};
+    spdlog::warn("{} connections are open (limits.connections); idle, slow and unauthenticated ones give way",
+                 site.sessions.size());
+  }
+  while (site.sessions.size() >= site.options.max_connections) {
+    Session* session = choose_to_shed(site);
+    if (session == nullptr) return false;
+    session->close();
+  }
+  return true;
+}
+
 class SiteServer final : public Server {
  public:
   SiteServer(std::shared_ptr<Site> site, std::shared_ptr<Doorway> doorway)
@@ -74,6 +111,17 @@ class SiteServer final : public Server {
     for (const auto& session : std::exchange(site_->sessions, {})) session->close();
   }
   std::uint16_t port() const override { return doorway_->port(); }
+
+  Result<io::Task> prepare(const ServerOptions& options) override {
+    auto tls = options.tls ? ServerTls::load(*options.tls) : ServerTls();
+    if (!tls) return fail(tls.error());
+    return [this, options, tls = std::move(*tls)] {
+      site_->options = options;
+      if (tls.context) doorway_->use(tls);
+      site_->authorities = tls.authorities;
+      for (const auto& session : std::set(site_->sessions)) session->review();
+    };
+  }
 
  private:
   std::shared_ptr<Site> site_;
@@ -91,11 +139,16 @@ Result<std::unique_ptr<Server>> Server::listen(io::Loop& loop, const ServerOptio
   const auto site = std::make_shared<Site>(Site{loop, options, std::move(dispatcher)});
   auto doorway = Doorway::open(loop, options, [site](std::shared_ptr<Wire> wire, std::string remote) {
     const auto session = std::make_shared<Session>(site, std::move(wire), std::move(remote));
+    const bool has_room = make_room(*site);
     site->sessions.insert(session);
-    session->start();
+    session->start(has_room);
   });
   if (!doorway) return fail(doorway.error());
-  return std::make_unique<SiteServer>(site, std::move(*doorway));
+  auto server = std::make_unique<SiteServer>(site, std::move(*doorway));
+  const auto apply = server->prepare(options);
+  if (!apply) return fail(apply.error());
+  (*apply)();
+  return server;
 }
 
 }  // namespace cbc::http

@@ -39,9 +39,34 @@ Session::Session(std::shared_ptr<Site> site, std::shared_ptr<Wire> wire, std::st
       read_deadline_(site_->loop),
       write_deadline_(site_->loop) {}
 
-void Session::start() {
+void Session::start(bool has_room) {
+  has_room_ = has_room;
+  turn_ = ++site_->turns;
+  authorities_ = site_->authorities;
   read_deadline_.after(site_->options.header_timeout, [this] { close(); });
-  wire_->handshake([self = shared_from_this()](bool done) { done ? self->next_request() : self->close(); });
+  wire_->handshake([this, alive = shared_from_this()](bool done) {
+    if (!done) return close();
+    certificate_ = wire_->certificate();
+    next_request(site_->options.header_timeout);
+  });
+}
+
+bool Session::trust_is_stale() const { return certificate_ && authorities_ != site_->authorities; }
+
+void Session::review() {
+  if (phase_ == Phase::answering) return;
+  if (trust_is_stale() || (claim_ && !claim_->is_valid())) close();
+}
+
+bool Session::may_be_shed() const {
+  if (owner_.empty()) return true;
+  // Output that is still queued waits for a client that does not read.
+  return (phase_ != Phase::answering && phase_ != Phase::streaming) || written_ > 0;
+}
+
+std::pair<bool, std::uint64_t> Session::worth() const {
+  // A newcomer may be a client that has yet to send its head, so only age counts among strangers.
+  return {!owner_.empty() && phase_ != Phase::idle && phase_ != Phase::draining, turn_};
 }
 
 void Session::close() {
@@ -54,14 +79,18 @@ void Session::close() {
     if (output.sent) site_->loop.post([sent = std::move(output.sent)] { sent(false); });
   }
   writer_.reset();
+  claim_.reset();
   site_->sessions.erase(alive);
 }
 
-void Session::next_request() {
+void Session::next_request(Millis patience) {
   if (phase_ == Phase::closed) return;
+  if (trust_is_stale()) return drain();
+  claim_.reset();
+  if (!owner_.empty()) turn_ = ++site_->turns;
   phase_ = Phase::idle;
   parser_.emplace();
-  read_deadline_.after(site_->options.idle_timeout, [this] { close(); });
+  read_deadline_.after(patience, [this] { close(); });
   input_.empty() ? read() : parse();
 }
 
@@ -81,7 +110,7 @@ void Session::parse() {
   if (phase_ == Phase::idle) {
     phase_ = Phase::head;
     read_deadline_.after(site_->options.header_timeout, [this] {
-      refuse(problem(408, "request_timeout", "the request's head did not arrive in time"));
+      refuse(408, {"request_timeout", "the request's head did not arrive in time (http.header_timeout_ms)"});
     });
   }
   if (phase_ == Phase::head) {
@@ -97,7 +126,13 @@ void Session::parse() {
 bool Session::judge_head() {
   const Framing& framing = parser_->framing();
   keep_alive_ = framing.keep_alive;
+  if (!has_room_) {
+    refuse(503, {"too_many_connections", fmt::format("all {} connections are in use (limits.connections)",
+                                                     site_->options.max_connections)});
+    return false;
+  }
   parser_->request().remote = remote_;
+  parser_->request().certificate = certificate_;
   std::variant<Accept, Response> verdict;
   try {
     verdict = site_->dispatcher(parser_->request());
@@ -111,6 +146,8 @@ bool Session::judge_head() {
     return false;
   }
   accept_ = std::get<Accept>(std::move(verdict));
+  owner_ = accept_.owner;
+  claim_ = std::move(accept_.claim);
   if (!within_limit(framing.content_length.value_or(0))) return false;
   if (framing.expects_continue && !parser_->is_done()) write("HTTP/1.1 100 Continue\r\n\r\n");
   phase_ = Phase::body;
@@ -119,18 +156,22 @@ bool Session::judge_head() {
 }
 
 bool Session::within_limit(std::uint64_t size) {
-  if (size <= accept_.body_limit) return true;
-  const std::string name = accept_.limit_name.empty() ? "" : " (" + accept_.limit_name + ")";
-  refuse(problem(413, "too_large",
-                 fmt::format("the body exceeds the limit of {} octets{}", accept_.body_limit, name)));
-  return false;
+  if (size > accept_.body_limit) {
+    const std::string name = accept_.limit_name.empty() ? "" : " (" + accept_.limit_name + ")";
+    refuse(413,
+           {"too_large", fmt::format("the body exceeds the limit of {} octets{}", accept_.body_limit, name)});
+    return false;
+  }
+  const Result<> held = claim_ ? claim_->hold_body(size) : Result<>();
+  if (!held) refuse(429, held.error());
+  return held.has_value();
 }
 
 void Session::await_body() {
   const Millis earned = Seconds(parser_->request().body.size() / kSlowestBodyOctetsPerSecond);
   const Millis behind = std::max(Now::from_clocks().steady - body_start_ - earned, Millis{0});
   read_deadline_.after(site_->options.body_timeout - behind, [this] {
-    refuse(problem(408, "request_timeout", "the request's body did not arrive in time"));
+    refuse(408, {"request_timeout", "the request's body did not arrive in time (http.body_timeout_ms)"});
   });
   read();
 }
@@ -153,6 +194,13 @@ void Session::refuse(const Response& response) {
   respond(accept_.reword ? accept_.reword(response) : response);
 }
 
+void Session::refuse(int status, const Error& error) {
+  if (claim_) claim_->on_refusal(error);
+  Response response = problem(status, error.code, error.detail);
+  if (status == 429 || status == 503) response.headers.emplace_back("Retry-After", "1");
+  refuse(response);
+}
+
 void Session::respond(const Response& response) {
   if (phase_ == Phase::closed) return;
   phase_ = Phase::answering;
@@ -162,7 +210,7 @@ void Session::respond(const Response& response) {
   data += "\r\n";
   if (may_have_body(response.status) && !parser_->framing().head_only) data += response.body;
   write(std::move(data), [self = shared_from_this()](bool sent) {
-    if (sent) self->keep_alive_ ? self->next_request() : self->drain();
+    if (sent) self->keep_alive_ ? self->next_request(self->site_->options.idle_timeout) : self->drain();
   });
 }
 
@@ -172,6 +220,8 @@ void Session::drain() {
   if (phase_ == Phase::closed) return;
   phase_ = Phase::draining;
   parser_.reset();
+  claim_.reset();
+  accept_ = {};
   wire_->finish_writing();
   read_deadline_.after(site_->options.body_timeout, [this] { close(); });
   read();
@@ -185,6 +235,7 @@ void Session::begin_stream(const Response& head) {
   if (parser_->framing().head_only) {
     return write(std::move(data), [self = shared_from_this()](bool) { self->drain(); });
   }
+  if (trust_is_stale() || (claim_ && !claim_->is_valid())) return close();
   phase_ = Phase::streaming;
   write(std::move(data));
   read();

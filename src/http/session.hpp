@@ -16,6 +16,11 @@ struct Site {
   ServerOptions options;
   Dispatcher dispatcher;
   std::set<std::shared_ptr<Session>> sessions;
+  /// Those of `ServerTls`.
+  std::string authorities;
+  /// Counts connections and requests, to tell which came first.
+  std::uint64_t turns = 0;
+  SteadyTime next_warning;
 };
 
 /// One connection, which takes its requests one at a time.
@@ -25,8 +30,18 @@ class Session : public std::enable_shared_from_this<Session> {
 
   Session(std::shared_ptr<Site> site, std::shared_ptr<Wire> wire, std::string remote);
 
-  void start();
+  /// Without room, its request is refused.
+  void start(bool has_room);
   void close();
+  /// Ends what the site's new settings no longer allow.
+  void review();
+
+  /// The client of its last accepted request.
+  const std::string& owner() const { return owner_; }
+  /// False while a client is owed an answer, or is reading a stream.
+  bool may_be_shed() const;
+  /// The least is shed first: the longest idle, then the oldest request.
+  std::pair<bool, std::uint64_t> worth() const;
 
   void respond(const Response& response);
   void begin_stream(const Response& head);
@@ -41,7 +56,8 @@ class Session : public std::enable_shared_from_this<Session> {
     Sent sent;
   };
 
-  void next_request();
+  void next_request(Millis patience);
+  bool trust_is_stale() const;
   void read();
   void parse();
   bool judge_head();
@@ -49,6 +65,7 @@ class Session : public std::enable_shared_from_this<Session> {
   void await_body();
   void handle();
   void refuse(const Response& response);
+  void refuse(int status, const Error& error);
   void drain();
   void write(std::string data, Sent sent = {});
   void write_first();
@@ -56,6 +73,13 @@ class Session : public std::enable_shared_from_this<Session> {
   std::shared_ptr<Site> site_;
   std::shared_ptr<Wire> wire_;
   std::string remote_;
+  std::optional<Certificate> certificate_;
+  /// What verified the certificate.
+  std::string authorities_;
+  std::string owner_;
+  std::shared_ptr<Claim> claim_;
+  bool has_room_ = true;
+  std::uint64_t turn_ = 0;
   Phase phase_ = Phase::idle;
   io::Timer read_deadline_;
   io::Timer write_deadline_;

@@ -51,6 +51,10 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
     shake(asio::ssl::stream_base::server, [done](ErrorCode error) { done(!error); });
   }
 
+  std::optional<Certificate> certificate() override {
+    return tls_ ? certificate_of_client(tls_->native_handle()) : std::nullopt;
+  }
+
   void read(std::function<void(std::string_view)> done) override {
     Completion completion = [self = shared_from_this(), done](ErrorCode, std::size_t size) {
       done({self->buffer_.data(), size});
@@ -134,29 +138,6 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
   std::array<char, 32768> buffer_;
 };
 
-Result<asio::ssl::context> load_tls(const TlsOptions& options) {
-  asio::ssl::context context(asio::ssl::context::tls_server);
-  SSL_CTX_set_min_proto_version(context.native_handle(), TLS1_2_VERSION);
-  SSL_CTX_set_options(context.native_handle(), SSL_OP_NO_RENEGOTIATION);
-  // An encrypted key must fail, and not ask at the terminal.
-  context.set_password_callback([](std::size_t, auto) { return std::string(); });
-  const auto refuse = [](std::string_view what, const std::string& file, const ErrorCode& error) {
-    return fail("bad_tls", fmt::format("cannot use the TLS {} {}: {}", what, file,
-                                       std::ifstream(file) ? error.message() : "it cannot be read"));
-  };
-  ErrorCode error;
-  if (context.use_certificate_chain_file(options.certificate, error)) {
-    return refuse("certificate", options.certificate, error);
-  }
-  if (context.use_private_key_file(options.key, asio::ssl::context::pem, error)) {
-    return refuse("key", options.key, error);
-  }
-  if (SSL_CTX_check_private_key(context.native_handle()) != 1) {
-    return fail("bad_tls", fmt::format("the TLS key {} is not the certificate's", options.key.string()));
-  }
-  return context;
-}
-
 std::string to_string(const Tcp::endpoint& endpoint) {
   const std::string address = endpoint.address().to_string();
   return fmt::format("{}:{}", endpoint.address().is_v6() ? "[" + address + "]" : address, endpoint.port());
@@ -166,6 +147,12 @@ struct TcpDoorway final : Doorway, std::enable_shared_from_this<TcpDoorway> {
   explicit TcpDoorway(io::Loop& loop) : acceptor(loop.context()), pause(loop) {}
 
   std::uint16_t port() const override { return acceptor.local_endpoint().port(); }
+
+  void use(const ServerTls& next) override {
+    // Asio takes over one reference.
+    SSL_CTX_up_ref(next.context.get());
+    tls.emplace(next.context.get());
+  }
 
   void accept() {
     acceptor.async_accept([weak = weak_from_this()](ErrorCode error, Socket socket) {
@@ -225,11 +212,6 @@ Result<std::shared_ptr<Doorway>> Doorway::open(io::Loop& loop, const ServerOptio
                                                Handler handler) {
   auto doorway = std::make_shared<TcpDoorway>(loop);
   doorway->handler = std::move(handler);
-  if (options.tls) {
-    auto tls = load_tls(*options.tls);
-    if (!tls) return fail(tls.error());
-    doorway->tls = std::move(*tls);
-  }
   ErrorCode error;
   const Tcp::endpoint local(asio::ip::make_address(options.address, error), options.port);
   auto& acceptor = doorway->acceptor;

@@ -2,6 +2,7 @@
 
 #include "cbc/http/server.hpp"
 #include "cbc/http/url.hpp"
+#include "tls.hpp"
 
 namespace cbc::http {
 
@@ -12,6 +13,7 @@ class Wire {
   virtual ~Wire() = default;
   /// The server's side of it.
   virtual void handshake(std::function<void(bool)> done) = 0;
+  virtual std::optional<Certificate> certificate() = 0;
   /// Gives nothing once the other side has closed or failed.
   virtual void read(std::function<void(std::string_view)> done) = 0;
   /// Writes the start of `data`, which `done` must keep alive. Gives 0 on a failure.
@@ -29,6 +31,8 @@ class Doorway {
   static Result<std::shared_ptr<Doorway>> open(io::Loop& loop, const ServerOptions& options, Handler handler);
   virtual ~Doorway() = default;
   virtual std::uint16_t port() const = 0;
+  /// For the connections to come, which until then are plain.
+  virtual void use(const ServerTls& tls) = 0;
 };
 
 /// Makes connections to servers.

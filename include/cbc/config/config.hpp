@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -53,8 +54,10 @@ struct Webhook {
 struct Client {
   std::string name;
   Role role = Role::viewer;
-  /// Lower-case hex, as `sha256_hex` gives it.
+  /// Lower-case hex, as `sha256_hex` gives it. Of these three, a request must match each that is not empty.
   std::string token_sha256;
+  std::string certificate_sha256;
+  std::string certificate_subject;
   bool nationwide = false;
   std::optional<Webhook> webhook;
   /// Its profile or else the daemon's, with `[cap]` and all else that planning needs. Set by `load`.
@@ -80,6 +83,9 @@ struct Limits {
   std::size_t cell_file_bytes = std::size_t{512} << 20;
   std::size_t peer_message_bytes = std::size_t{16} << 20;
   std::size_t alerts_per_second = 200;
+  std::size_t requests_per_client = 512;
+  std::size_t waits_per_client = 128;
+  std::size_t body_bytes_per_client = std::size_t{64} << 20;
 };
 
 struct Log {
@@ -107,6 +113,8 @@ struct Config {
   core::Settings core;
   std::vector<Mme> mmes;
   std::vector<alarms::SnmpReceiver> snmp_receivers;
+  /// See `Table::digests`.
+  std::map<std::string, std::string> digests;
 };
 
 /// Fails with `invalid_config` and a detail of the form `FILE:LINE: KEY: expected ...`.

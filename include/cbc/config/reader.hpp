@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -73,6 +74,8 @@ class Table {
 
   /// Every key with its value, for a table whose keys are the file's choice.
   std::vector<std::pair<std::string, Value>> members();
+  /// A digest of each value, by `table.key`, to tell what differs between two files.
+  std::map<std::string, std::string> digests() const;
 
   void table(std::string_view key, const std::function<void(Table&)>& read, int flags = optional);
   /// Reads each table of `[[key]]`.

@@ -13,6 +13,16 @@ namespace cbc::http {
 
 using Fields = std::vector<std::pair<std::string, std::string>>;
 
+/// What a client showed in the TLS handshake.
+struct Certificate {
+  /// Of its DER form, in lower-case hex.
+  std::string sha256;
+  /// As RFC 4514 writes it, with all but ASCII escaped.
+  std::string subject;
+  /// Why it is not to be trusted. Empty only if it is.
+  std::string fault;
+};
+
 struct Request {
   std::string method;
   /// The path's segments, percent-decoded: `/api/v1/alerts` is {"api", "v1", "alerts"}.
@@ -24,6 +34,7 @@ struct Request {
   std::string body;
   /// `address:port`
   std::string remote;
+  std::optional<Certificate> certificate;
 
   std::optional<std::string_view> header(std::string_view lower_case_name) const;
   std::optional<std::string_view> parameter(std::string_view name) const;
