@@ -36,7 +36,9 @@ std::string fault_of(const std::string& text) {
 std::string read(const char* file) { return (std::ostringstream() << std::ifstream(file).rdbuf()).str(); }
 
 void expect_defaults(const Config& config) {
-  const auto& [body, depth, infos, vertices, cell_file, peer_message, rate] = config.limits;
+  const auto& [body, depth, infos, vertices, cell_file, peer_message, rate, requests, waits, bodies] =
+      config.limits;
+  EXPECT_EQ((std::vector{requests, waits, bodies}), (std::vector<std::size_t>{512, 128, 64 << 20}));
   EXPECT_EQ((std::vector{body, depth, infos, vertices, cell_file, peer_message, rate}),
             (std::vector<std::size_t>{8 << 20, 64, 64, 200'000, 512 << 20, 16 << 20, 200}));
   EXPECT_EQ(
