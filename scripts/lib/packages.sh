@@ -19,7 +19,7 @@ test_packages=(
   "${packaging_packages[@]}" docker-compose groff-base procps systemd
   libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
-  perl tshark wireshark-common snmp smitools erlang-snmp
+  perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
   user-mode-linux kmod iproute2
 )
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)

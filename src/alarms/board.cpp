@@ -51,6 +51,7 @@ void Board::raise(Alarm alarm, WallTime now) {
   entry.grown = entry.grown || has_new_objects(alarm, entry.active.alarm);
   entry.active.alarm = std::move(alarm);
   entry.active.changed_at = now;
+  if (notify_) notify_(Change::revised, entry.active, now);
   if (entry.grown) schedule_growth();
 }
 

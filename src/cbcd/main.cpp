@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
+#include "cbc/alarms/log.hpp"
 #include "cbc/api/api.hpp"
 #include "cbc/service/notifier.hpp"
 #include "cbc/service/service.hpp"
@@ -14,6 +15,7 @@ namespace {
 void start_logging(const config::Log& log) {
   spdlog::set_default_logger(spdlog::stderr_logger_mt("cbcd"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
+  if (log.format == config::Log::Format::json) alarms::log_as_json();
   spdlog::set_level(spdlog::level::from_str(log.level));
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "cbc/plan/profile.hpp"
+#include "monitoring.hpp"
 #include "values.hpp"
 
 namespace cbc::config {
@@ -172,7 +173,10 @@ void read_limits(Config& config, Table& table) {
   table.get("body_bytes_per_client", limits.body_bytes_per_client, as::integer(1, 64 * kGiB));
 }
 
-void read_log(Config& config, Table& table) { table.get("level", config.log.level, as_log_level); }
+void read_log(Config& config, Table& table) {
+  table.get("level", config.log.level, as_log_level);
+  table.get("format", config.log.format, as::choice({"text", "json"}));
+}
 
 void read_mme(Config& config, Table& table) {
   core::PeerSettings peer{.areas = {core::every_area(Radio::lte)}};
@@ -192,14 +196,6 @@ void read_mme(Config& config, Table& table) {
   config.core.peers.push_back(std::move(peer));
 }
 
-void read_snmp_receiver(Config& config, Table& table) {
-  alarms::SnmpReceiver& receiver = config.snmp_receivers.emplace_back();
-  table.get("address", receiver.address, as::host, kRequired);
-  table.get("port", receiver.port, as::port);
-  if (const auto version = table.find("version")) version->choice({"2c"});
-  table.get("community", receiver.community, as::name, Table::secret);
-}
-
 void read_root(Config& config, Table& root) {
   const auto with = [&config](void (*read)(Config&, Table&)) {
     return std::bind_front(read, std::ref(config));
@@ -216,7 +212,8 @@ void read_root(Config& config, Table& root) {
   root.table("limits", with(read_limits));
   root.table("log", with(read_log));
   root.tables("mme", with(read_mme));
-  root.table("snmp", [&](Table& snmp) { snmp.tables("receiver", with(read_snmp_receiver)); });
+  root.table("snmp", with(read_snmp));
+  root.table("trace", with(read_trace));
   if (cap) {
     cap->table([&](Table& table) { set_planning(config, &table); });
   } else {

@@ -48,6 +48,7 @@ class MmeLink final : public Link {
 
   void transmit(Bytes bytes) {
     spdlog::debug("SBc-AP to {}: {} octets", options_.name, bytes.size());
+    if (options_.tap) options_.tap(true, bytes);
     association_->send(std::move(bytes));
   }
 
@@ -59,6 +60,7 @@ class MmeLink final : public Link {
 
   void on_message(ByteView bytes) {
     spdlog::debug("SBc-AP from {}: {} octets", options_.name, bytes.size());
+    if (options_.tap) options_.tap(false, bytes);
     auto received = receive(bytes, options_.mnc_order);
     if (received.reply) {
       if (auto reply = encode(*received.reply)) transmit(std::move(*reply));

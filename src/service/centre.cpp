@@ -33,6 +33,8 @@ Centre::Centre(io::Loop& loop, const config::Config& config, Parts parts)
                                .sctp = {.max_message = config.limits.peer_message_bytes},
                                .reconnect_delay = config.core.retry,
                                .mnc_order = mme.mnc_order.value_or(per::MncOrder::ts_24008)};
+    if (parts.trace)
+      options.tap = parts.trace->tap({mme.endpoint.addresses.front(), mme.endpoint.port, options.sctp.ppid});
     peer_names_.push_back(mme.name);
     links_.push_back(
         sbcap::make_link(loop, std::move(options), std::bind_front(&Centre::on_report, this, links_.size())));

@@ -61,11 +61,13 @@ Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config c
   if (!database) return fail(database.error());
   auto catalogue = GeocodeKeeper::load(**reader);
   if (!catalogue) return fail(catalogue.error());
-  auto snmp = alarms::SnmpNotifier::open(loop, config.snmp_receivers);
+  auto snmp = alarms::SnmpNotifier::open(config.snmp_receivers, config.snmp);
   if (!snmp) return fail(snmp.error());
+  auto pcap = trace::Trace::open(config.trace);
+  if (!pcap) return fail(pcap.error());
 
-  Centre::Parts parts{std::move(*store), std::move(*reader), std::move(*snapshot), (*database)->table(),
-                      std::move(*snmp)};
+  Centre::Parts parts{std::move(*store),    std::move(*reader), std::move(*snapshot),
+                      (*database)->table(), std::move(*snmp),   std::move(*pcap)};
   std::unique_ptr<Service> service(
       new Service(loop, std::move(config), std::move(parts), std::move(*database), std::move(*catalogue)));
   for (const config::Client& client : service->config_.clients) {

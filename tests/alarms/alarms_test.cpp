@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "cbc/alarms/board.hpp"
+#include "cbc/alarms/log.hpp"
 #include "cbc/alarms/metrics.hpp"
 #include "cbc/alarms/snmp.hpp"
 #include "cbc/base/text.hpp"
@@ -39,7 +40,7 @@ class Alarms : public testing::Test {
   std::vector<std::pair<Change, std::size_t>> told;
   Board board{loop, metrics,
               [this](Change change, const ActiveAlarm& active, WallTime) {
-                told.emplace_back(change, active.alarm.objects.size());
+                if (change != Change::revised) told.emplace_back(change, active.alarm.objects.size());
               },
               Millis{5}};
 };
@@ -82,6 +83,16 @@ TEST_F(Alarms, ALogLineIsBounded) {
   EXPECT_THAT(log.str(), AllOf(HasSubstr("count=50000"), HasSubstr("262-01-2000,"), HasSubstr(" more]")));
 }
 
+TEST_F(Alarms, AJsonLineHoldsAnyOctets) {
+  log_as_json();
+  spdlog::warn("{}",
+               std::string("\"\\\n") + '\0' + "\xc3\xa9\xe2\x80\xa8 \xff \xed\xa0\x80 \xc0\xaf %v \xe2\x82");
+  spdlog::set_pattern("%+");
+  EXPECT_THAT(log.str(), testing::StartsWith(R"({"time":"20)"));
+  EXPECT_THAT(log.str(), testing::EndsWith(R"(Z","level":"warning","message":"\"\\\u000a\u0000é\u2028 )"
+                                           "\ufffd \ufffd\ufffd\ufffd \ufffd\ufffd %v \ufffd\ufffd\"}\n"));
+}
+
 TEST_F(Alarms, MetricsRenderWhatTheyWereTold) {
   metrics.count_cap_message("no_cells");
   metrics.set_peer_up("a", true);
@@ -122,8 +133,7 @@ class Snmp : public Alarms {
         folder, port);
     daemon.emplace(std::vector<std::string>{"sh", "-c", script});
     ASSERT_TRUE(await("NET-SNMP version")) << output;
-    auto opened =
-        SnmpNotifier::open(loop, {{"127.0.0.1", test::free_udp_port()}, {"127.0.0.1", port, "watch"}});
+    auto opened = SnmpNotifier::open({{"127.0.0.1", test::free_udp_port()}, {"127.0.0.1", port, "watch"}});
     ASSERT_TRUE(opened) << opened.error().detail;
     notifier = std::move(*opened);
   }
@@ -185,7 +195,7 @@ TEST_F(Alarms, TheLargestNotificationNeedsNoFragments) {
   ASSERT_EQ(bind(fd, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
   const std::string text(5000, 'x');
   const Alarm alarm{{AlarmKind::unknown_tracking_area, text, text}, {100'000, "x"}, text};
-  SnmpNotifier::open(loop, {{"127.0.0.1", port, text.substr(0, 64)}})
+  SnmpNotifier::open({{"127.0.0.1", port, text.substr(0, 64)}})
       .value()
       ->notify(Change::raised, {alarm, UINT32_MAX}, kStart);
   EXPECT_THAT(recv(fd, nullptr, 0, MSG_TRUNC), AllOf(testing::Gt(1000), testing::Le(1400)));

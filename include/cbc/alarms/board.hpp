@@ -20,14 +20,15 @@ struct ActiveAlarm {
   WallTime changed_at;
 };
 
-enum class Change : std::uint8_t { raised, grown, cleared };
+/// `revised` is any change to an active alarm, told at once; it is not worth a log line or a notification.
+enum class Change : std::uint8_t { raised, grown, cleared, revised };
 
-/// Told of each change that is worth a notification, with the time at which it happened.
+/// Told of each change, with the time at which it happened.
 using Notify = std::function<void(Change, const ActiveAlarm&, WallTime)>;
 
 /// The active alarms. It logs them, keeps their gauge and notifies, all on the loop's thread.
 ///
-///     auto snmp = SnmpNotifier::open(loop, config.snmp_receivers);
+///     auto snmp = SnmpNotifier::open(config.snmp_receivers, config.snmp);
 ///     Board board(loop, metrics, (*snmp)->sink());
 class Board {
  public:

@@ -19,6 +19,7 @@
 #include "cbc/per/pdu.hpp"
 #include "cbc/plan/settings.hpp"
 #include "cbc/sctp/sctp.hpp"
+#include "cbc/trace/trace.hpp"
 
 /// The daemon's configuration, with its defaults. docs/configuration.md describes each key.
 namespace cbc::config {
@@ -91,6 +92,8 @@ struct Limits {
 struct Log {
   /// One of spdlog's names: trace, debug, info, warning, error, critical.
   std::string level = "info";
+  enum class Format : std::uint8_t { text, json };
+  Format format = Format::text;
 };
 
 struct Mme {
@@ -115,6 +118,8 @@ struct Config {
   std::vector<alarms::SnmpReceiver> snmp_receivers;
   /// See `Table::digests`.
   std::map<std::string, std::string> digests;
+  alarms::SnmpOptions snmp;
+  trace::Options trace;
 };
 
 /// Fails with `invalid_config` and a detail of the form `FILE:LINE: KEY: expected ...`.

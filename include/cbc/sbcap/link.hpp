@@ -7,6 +7,7 @@
 #include "cbc/link/link.hpp"
 #include "cbc/per/pdu.hpp"
 #include "cbc/sctp/sctp.hpp"
+#include "cbc/trace/trace.hpp"
 
 namespace cbc::sbcap {
 
@@ -18,6 +19,8 @@ struct LinkOptions {
   /// The wait before the first new attempt. It doubles with each failure, up to 5 s or itself if longer.
   Millis reconnect_delay{250};
   per::MncOrder mnc_order{};
+  /// If set, it sees each message that is sent or received.
+  trace::Tap tap;
 };
 
 /// A link to one MME. Every loss and every failed attempt is reported as LinkDown. The handler is not called

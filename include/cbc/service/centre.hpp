@@ -24,6 +24,8 @@ class Centre {
     core::Snapshot snapshot;
     std::shared_ptr<const cells::Table> table;
     std::unique_ptr<alarms::SnmpNotifier> snmp;
+    /// May be null.
+    std::shared_ptr<trace::Trace> trace;
   };
 
   Centre(io::Loop& loop, const config::Config& config, Parts parts);

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "cbc/base/bytes.hpp"
+#include "cbc/base/result.hpp"
+
+/// A pcap file of the messages on the peer links. The IP and SCTP headers around them are made up.
+namespace cbc::trace {
+
+struct Options {
+  /// Empty for no trace.
+  std::filesystem::path path;
+  /// A full file becomes PATH.1, as does the one that is there at the start.
+  std::size_t max_bytes = std::size_t{64} << 20;
+};
+
+struct Peer {
+  /// Numeric, IPv4 or IPv6.
+  std::string address;
+  std::uint16_t port = 0;
+  std::uint32_t ppid = 0;
+};
+
+/// Takes a copy of a message, and never waits for the disk.
+using Tap = std::function<void(bool sent, ByteView message)>;
+
+class Trace {
+ public:
+  /// Null if `options` name no file.
+  static Result<std::shared_ptr<Trace>> open(const Options& options);
+  /// Writes what still waits.
+  virtual ~Trace() = default;
+
+  /// For one link. It keeps the trace open.
+  virtual Tap tap(const Peer& peer) = 0;
+};
+
+}  // namespace cbc::trace
