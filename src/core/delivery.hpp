@@ -42,8 +42,8 @@ struct Standing {
 /// Brings one broadcast on air and off again. Start, update, cancel, expiry, fail-over, reload and recovery
 /// all come down to cells entering a pool's `to_write` or `to_stop`; `dispatch` sends what is in them.
 ///
-/// Its parts: delivery.cpp (what is owed), dispatch.cpp (sending it), answers.cpp (what peers say),
-/// radio.cpp (what base stations say) and verdict.cpp (what that adds up to).
+/// Its parts: delivery.cpp (what is owed), timers.cpp (what falls due), dispatch.cpp (sending it),
+/// answers.cpp (what peers say), radio.cpp (what base stations say) and verdict.cpp (what that adds up to).
 class Delivery {
  public:
   Delivery(Network& network, Broadcast broadcast);
@@ -178,6 +178,8 @@ class Delivery {
   void adopt(const CellSet& cells);
   void adopt_reported(const CellSet& cells);
   void follow_moves();
+
+  // timers.cpp
   CellSet to_rewrite() const;
   void run_stop_timers(Route route, Now now);
 

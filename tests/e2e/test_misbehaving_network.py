@@ -216,3 +216,14 @@ def test_a_response_with_an_unknown_ie_of_criticality_reject_fails_without_an_er
     _, alert = start(lab)
     lab.sim.wait_for("a retry", lambda: len(lab.writes(alert["broadcasts"][0])["mme-a"]) == 2)
     assert error_indications(lab) == []
+
+
+def test_a_stop_is_done_in_tracking_areas_that_the_mme_never_knew(start_lab):
+    lab = start_lab(mmes=POOL[:1])
+    lab.sim.order("PATCH", "/mmes/mme-a", unknown_tais=["001-01-1"])
+    message = cap.alert(Info(TEXT, lab.region.zone(range(4), range(2)).area))
+    alert = wait_state(lab, lab.cbcd.post(message), "partial")
+    assert "unknown_tracking_area" in alert["broadcasts"][0]["failure_reasons"]
+    lab.cbcd.post(message.cancel())
+    wait_state(lab, alert, "stopped")
+    wait_no_alarm(lab)

@@ -23,7 +23,7 @@ class Trial {
   Trial(std::uint32_t seed, bool trace) : dice_(seed), world_(dice_, trace), authority_(world_, dice_) {}
 
   /// What went wrong, if anything did.
-  std::vector<std::string> run() {
+  std::vector<std::string> run() try {
     for (int step = 0; step < 40; ++step) {
       if (dice_.percent(50)) {
         authority_.act();
@@ -51,6 +51,8 @@ class Trial {
       expect(false, fmt::format("the alarm {} stays: {}", to_string(key.kind), alarm.detail));
     faults_.insert(faults_.end(), authority_.violations().begin(), authority_.violations().end());
     return faults_;
+  } catch (const std::exception& error) {
+    return {error.what()};
   }
 
  private:

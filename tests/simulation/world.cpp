@@ -8,6 +8,7 @@ namespace cbc::simulation {
 namespace {
 
 constexpr Plmn kPlmn{1, 1, 2};
+constexpr std::size_t kMostRequests = 20000;
 
 /// Four tracking areas of three eNBs of three cells. The core's table has the same order.
 sim::Topology make_topology() {
@@ -220,7 +221,7 @@ void World::travel(SteadyTime& free, std::function<void()> arrival) {
 }
 
 void World::send(std::size_t peer, const core::Request& request) {
-  ++requests_sent_;
+  if (++requests_sent_ > kMostRequests) throw std::runtime_error("the requests never end");
   on_request(request);
   const bool lost = faulty_ && dice_.percent(5);
   const auto name = request.stop_all                              ? "stop-all"
