@@ -1,4 +1,4 @@
-"""The Debian package, the manual pages and the container files. Nothing is installed on this machine."""
+"""The Debian package, its manual pages and the runbook. Nothing is installed on this machine."""
 
 import gzip
 import os
@@ -82,3 +82,10 @@ def test_each_program_has_a_manual_page_with_its_options(root, tmp_path):
     example = tmp_path / "cbcd.toml"
     example.write_text(pages["cbcd.toml"].partition("\nEXAMPLES\n")[2].partition("\nFILES\n")[0])
     run(BIN / "cbcd", "--config", example, "--check")
+
+
+def test_the_runbook_says_what_to_do_about_each_alarm(lab):
+    metrics = lab.cbcd.viewer.request("GET", "/metrics").body.decode()
+    kinds = re.findall(r'(?m)^cbc_alarms_active\{.*kind="(\w+)"', metrics)
+    alarms = (ROOT / "docs/runbook.md").read_text().partition("\n## Alarms\n")[2]
+    assert kinds and sorted(re.findall(r"(?m)^### `(\w+)`$", alarms)) == sorted(kinds)
