@@ -513,6 +513,28 @@ paths:
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
+  /api/v1/events/{id}/cap:
+    parameters:
+      - name: id
+        in: path
+        required: true
+        schema: {type: integer}
+    get:
+      operationId: getEventCap
+      summary: The CAP message that an event refused, as it was received
+      x-roles: [cbe, viewer, operator]
+      responses:
+        "200":
+          description: The octets that were posted, at most the first 256 KiB, as an attachment.
+          content:
+            application/octet-stream:
+              schema: {type: string}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
   /metrics:
     get:
       operationId: getMetrics
@@ -574,7 +596,7 @@ components:
     bearer:
       type: http
       scheme: bearer
-      description: The token of a `[[client]]` of the configuration.
+      description: The token of a `[[client]]` of the configuration. A client may need a TLS certificate too, or instead.
 
   parameters:
     id:
@@ -793,6 +815,8 @@ components:
         - `method_not_allowed`: 405. The `Allow` header lists the path's methods.
         - `request_timeout`: 408. The head or the body did not arrive in time.
         - `too_large`: 413 for a body on a route that takes none; 431 for a head above 32 KiB.
+        - `rate_limited`: 429, with `Retry-After`. The client is past the limit that `detail` names.
+        - `too_many_connections`: 503, with `Retry-After`. Every connection is in use.
         - `internal_error`: 500. The log has the cause.
       content:
         application/problem+json:
@@ -800,7 +824,7 @@ components:
             $ref: "#/components/schemas/Problem"
             properties:
               code:
-                enum: [method_not_allowed, request_timeout, too_large, internal_error]
+                enum: [method_not_allowed, request_timeout, too_large, rate_limited, too_many_connections, internal_error]
 
   schemas:
     Problem:
@@ -1033,13 +1057,15 @@ components:
 
     Event:
       type: object
-      required: [id, time, type, alert, client, peer, subject, detail, objects]
+      required: [id, time, type, alert, client, remote, peer, subject, detail, objects, has_message]
       properties:
         id: {type: integer}
         time: {type: string, format: date-time}
         type: {type: string, examples: [alert_accepted, state_changed, alarm_raised]}
         alert: {type: [string, "null"]}
         client: {type: [string, "null"], description: The client that acted.}
+        remote: {type: [string, "null"], description: The address and port that its request came from.}
+        has_message: {type: boolean, description: "The refused message is at `/api/v1/events/{id}/cap`."}
         peer: {type: [string, "null"]}
         subject: {type: [string, "null"], description: "A state, an alarm's kind, a code or an eNB, by `type`."}
         detail: {type: string}

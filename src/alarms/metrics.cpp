@@ -95,6 +95,10 @@ void Metrics::set_database_cells(std::size_t count) {
   state_->database_cells.Set(static_cast<double>(count));
 }
 
+void Metrics::forget_peer(std::string_view peer) {
+  state_->peer_up.Remove(&state_->peer_up.Add(label("peer", peer)));
+}
+
 void Metrics::set_peer_up(std::string_view peer, bool up) {
   state_->peer_up.Add(label("peer", peer)).Set(up ? 1 : 0);
   // A counter that is born at 1 hides its first step from rate().

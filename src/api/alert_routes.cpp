@@ -123,14 +123,14 @@ void post_alert(const CallPtr& call) {
   const bool dry_run = call->flag("dry_run");
   const Millis wait = wait_of(*call);
   const WallTime at = time_of(*call, dry_run);
-  auto body = std::make_shared<const std::string>(std::move(call->request.body));
-  call->service.plan(std::move(body), charset_of(call->request), call->client, at,
-                     [call, dry_run, wait, at](Result<core::Post> post) {
+  const auto body = std::make_shared<const std::string>(std::move(call->request.body));
+  call->service.plan(body, charset_of(call->request), call->client, at,
+                     [call, body, dry_run, wait, at](Result<core::Post> post) {
                        if (dry_run || !post)
                          call->centre().metrics().count_cap_message(dry_run ? "dry_run" : post.error().code);
                        if (!post) {
                          mention_content_encoding(call->request, post.error());
-                         if (!dry_run) audit_refusal(call->service, call->client.name, post.error());
+                         if (!dry_run) call->audit(post.error(), body);
                          call->refuse(post.error());
                        } else if (dry_run) {
                          preview(*call, *post, at);

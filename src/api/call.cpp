@@ -1,7 +1,6 @@
 #include "call.hpp"
 
 #include <fmt/format.h>
-#include <spdlog/spdlog.h>
 
 #include <boost/json/serialize.hpp>
 
@@ -28,13 +27,24 @@ constexpr std::pair<std::string_view, int> kStatuses[] = {
 
 http::Response problem_of(const Error& error) {
   const auto* row = std::ranges::find(kStatuses, error.code, &std::pair<std::string_view, int>::first);
-  return http::problem(row == std::end(kStatuses) ? 422 : row->second, error.code, error.detail);
+  auto response = http::problem(row == std::end(kStatuses) ? 422 : row->second, error.code, error.detail);
+  // No rate is under one a second.
+  if (response.status == 429) response.headers.emplace_back("Retry-After", "1");
+  return response;
 }
 
-void audit_refusal(service::Service& service, const std::string& client, const Error& error) {
-  spdlog::warn("refused client {}: {}: {}", client, error.code, error.detail);
-  service.centre().record(
-      {.type = "refused", .owner = client, .client = client, .subject = error.code, .detail = error.detail});
+void audit_refusal(service::Service& service, const std::string& client, const Error& error,
+                   const std::string& remote) {
+  service.centre().refusals().note(
+      {.client = client, .subject = error.code, .detail = error.detail, .remote = remote});
+}
+
+void Call::audit(const Error& error, std::shared_ptr<const std::string> message) const {
+  centre().refusals().note({.client = client.name,
+                            .subject = error.code,
+                            .detail = error.detail,
+                            .remote = request.remote,
+                            .body = std::move(message)});
 }
 
 json::value or_null(std::string_view text) { return text.empty() ? json::value() : json::value(text); }
@@ -43,7 +53,9 @@ std::optional<std::string> Call::only_of() const {
   return client.role == config::Role::cbe ? std::optional(client.name) : std::nullopt;
 }
 
-bool Call::accepts(std::string_view media_type) const {
+bool Call::accepts(std::string_view media_type) const { return api::accepts(request, media_type); }
+
+bool accepts(const http::Request& request, std::string_view media_type) {
   return std::ranges::any_of(split(request.header("accept").value_or(""), ','), [&](std::string_view range) {
     return equals_ignoring_case(trim(range.substr(0, range.find(';'))), media_type);
   });
@@ -102,7 +114,10 @@ std::optional<core::AlertStatus> Call::named_alert() const {
   }
   if (*status && only_of().value_or((*status)->alert->client) == (*status)->alert->client)
     return std::move(*status);
-  refuse({"not_found", fmt::format("there is no alert {}{}", quote(id), only_of() ? " of this client" : "")});
+  const Error error{"not_found",
+                    fmt::format("there is no alert {}{}", quote(id), only_of() ? " of this client" : "")};
+  if (request.method != "GET") audit(error);
+  refuse(error);
   return std::nullopt;
 }
 

@@ -27,7 +27,7 @@ class Call {
         responder_(std::move(responder)) {}
 
   service::Centre& centre() const { return service.centre(); }
-  core::Actor actor() const { return {client.name, client.role == config::Role::operator_}; }
+  core::Actor actor() const { return {client.name, client.role == config::Role::operator_, request.remote}; }
   /// Set for a CBE, which sees only what is its own.
   std::optional<std::string> only_of() const;
   /// Whether `Accept` names that media type.
@@ -55,12 +55,16 @@ class Call {
   void reply_list(json::array items, const std::optional<std::string>& next) const;
   /// With the status that belongs to the error's code.
   void refuse(const Error& error) const;
+  /// Records a refusal that the core never saw, with the CAP message if there is one.
+  void audit(const Error& error, std::shared_ptr<const std::string> message = nullptr) const;
   /// The alert that the path names. If there is none that the client may see, the call has been refused.
   std::optional<core::AlertStatus> named_alert() const;
 
   service::Service& service;
   const config::Client client;
   http::Request request;
+  /// Work that outlasts its connection still counts against the client.
+  std::shared_ptr<void> claim;
   const std::chrono::steady_clock::time_point received = std::chrono::steady_clock::now();
 
  private:
@@ -74,7 +78,9 @@ using CallPtr = std::shared_ptr<Call>;
 
 http::Response problem_of(const Error& error);
 /// Logs a refusal that the core never saw, and adds it to the audit trail.
-void audit_refusal(service::Service& service, const std::string& client, const Error& error);
+void audit_refusal(service::Service& service, const std::string& client, const Error& error,
+                   const std::string& remote = {});
+bool accepts(const http::Request& request, std::string_view media_type);
 json::value or_null(std::string_view text);
 
 }  // namespace cbc::api

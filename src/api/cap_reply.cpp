@@ -104,17 +104,20 @@ http::Response to_cap(http::Response response, std::string_view type, std::strin
 class CapResponder final : public http::Responder {
  public:
   CapResponder(service::Service& service, std::shared_ptr<http::Responder> client, std::string_view type,
-               std::string message)
+               std::string owner, std::string message)
       : service_(service),
         client_(std::move(client)),
         type_(type),
+        owner_(std::move(owner)),
         message_(std::make_shared<const std::string>(std::move(message))) {}
 
   /// The message is read again only now, so that its broadcast does not wait for that.
   void respond(http::Response response) override {
     service_.identify(
-        message_, [client = client_, type = type_, response = std::move(response)](
-                      const std::string& reference) { client->respond(to_cap(response, type, reference)); });
+        owner_, message_,
+        [client = client_, type = type_, response = std::move(response)](const std::string& reference) {
+          client->respond(to_cap(response, type, reference));
+        });
   }
 
   std::shared_ptr<http::Stream> stream(http::Response head) override {
@@ -125,6 +128,7 @@ class CapResponder final : public http::Responder {
   service::Service& service_;
   std::shared_ptr<http::Responder> client_;
   std::string_view type_;
+  std::string owner_;
   std::shared_ptr<const std::string> message_;
 };
 
@@ -136,9 +140,9 @@ Verdict answer_in_cap(service::Service& service, const http::Request& head, Verd
   if (auto* refusal = std::get_if<http::Response>(&verdict)) return to_cap(std::move(*refusal), type, "");
   auto& accept = std::get<http::Accept>(verdict);
   accept.reword = [type](http::Response refusal) { return to_cap(std::move(refusal), type, ""); };
-  accept.handler = [&service, type, handler = std::move(accept.handler)](
+  accept.handler = [&service, type, owner = accept.owner, handler = std::move(accept.handler)](
                        http::Request request, std::shared_ptr<http::Responder> client) {
-    auto responder = std::make_shared<CapResponder>(service, std::move(client), type, request.body);
+    auto responder = std::make_shared<CapResponder>(service, std::move(client), type, owner, request.body);
     handler(std::move(request), std::move(responder));
   };
   return verdict;

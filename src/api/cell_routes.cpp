@@ -28,7 +28,7 @@ json::array names_json(const std::vector<CellId>& cells) {
 
 void reply_import(const Call& call, bool dry_run, const service::CellKeeper::Outcome& outcome) {
   if (!outcome) {
-    if (!dry_run) audit_refusal(call.service, call.client.name, outcome.error());
+    if (!dry_run) call.audit(outcome.error());
     http::Response response = problem_of(outcome.error());
     json::value problem = json::parse(response.body);
     problem.as_object()["errors"] = errors_json(outcome.error().errors);
@@ -104,6 +104,7 @@ void import_cells(const CallPtr& call) {
   }
   const bool dry_run = call->flag("dry_run");
   call->service.cells().import({.client = call->client.name,
+                                .remote = call->request.remote,
                                 .file = std::make_shared<const std::string>(std::move(call->request.body)),
                                 .options = std::move(options),
                                 .dry_run = dry_run,

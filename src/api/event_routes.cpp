@@ -69,6 +69,27 @@ void reply_events(const CallPtr& call, store::EventFilter filter) {
 
 void list_events(const CallPtr& call) { reply_events(call, {.owner = call->only_of()}); }
 
+void get_event_cap(const CallPtr& call) {
+  call->centre().when_saved([call] {
+    const std::string& given = call->request.path.at(3);
+    const std::int64_t id = std::max<std::int64_t>(parse_number<std::int64_t>(given).value_or(0), 0);
+    const auto events =
+        call->centre().reader().events({.owner = call->only_of(), .after = id - 1, .limit = 1});
+    if (!events) return call->refuse(events.error());
+    auto body = call->centre().reader().event_body(id);
+    if (!body) return call->refuse(body.error());
+    if (events->empty() || events->front().id != id || !*body)
+      return call->refuse({"not_found", fmt::format("there is no event {} with a message", quote(given))});
+    // It was refused, so it may be anything.
+    call->respond(
+        {.content_type = "application/octet-stream",
+         .body = std::move(**body),
+         .headers = {{"Content-Disposition", fmt::format("attachment; filename=\"event-{}.xml\"", id)},
+                     {"Content-Security-Policy", "default-src 'none'; sandbox"},
+                     {"X-Content-Type-Options", "nosniff"}}});
+  });
+}
+
 void list_alert_events(const CallPtr& call) {
   if (const auto status = call->named_alert()) reply_events(call, {.alert = status->alert->id});
 }

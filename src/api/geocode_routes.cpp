@@ -26,7 +26,7 @@ std::size_t count_unknown_cells(const geocodes::Set& set, const cells::Table& ta
 
 void reply_change(const CallPtr& call, const Result<GeocodeKeeper::Change>& outcome) {
   if (!outcome) {
-    audit_refusal(call->service, call->client.name, outcome.error());
+    call->audit(outcome.error());
     call->refuse(outcome.error());
   } else if (call->request.method == "DELETE") {
     call->reply(set_json(*outcome->set));
@@ -44,6 +44,7 @@ void reply_change(const CallPtr& call, const Result<GeocodeKeeper::Change>& outc
 void change(const CallPtr& call, std::shared_ptr<const std::string> file) {
   call->service.geocodes().change(
       {.client = call->client.name,
+       .remote = call->request.remote,
        .file = std::move(file),
        .options = {value_name(*call), call->text("property"), call->service.config().limits.cell_file_bytes},
        .done = [call](const Result<GeocodeKeeper::Change>& outcome) { reply_change(call, outcome); }});

@@ -1,10 +1,10 @@
 #include <fmt/format.h>
-#include <openssl/crypto.h>
 
+#include "authentication.hpp"
 #include "cap_reply.hpp"
 #include "cbc/api/api.hpp"
-#include "cbc/base/bytes.hpp"
 #include "cbc/base/text.hpp"
+#include "quota.hpp"
 #include "routes.hpp"
 
 namespace cbc::api {
@@ -48,6 +48,7 @@ constexpr Route kRoutes[] = {
     {"GET", "api/v1/peers", Access::readers, list_peers, "limit cursor"},
     {"GET", "api/v1/alarms", Access::readers, list_alarms, "limit cursor"},
     {"GET", "api/v1/events", Access::any_client, list_events, "order limit cursor"},
+    {"GET", "api/v1/events/*/cap", Access::any_client, get_event_cap},
     {"GET", "metrics", Access::metrics, get_metrics},
     {"GET", "healthz", Access::open, get_health},
     {"GET", "readyz", Access::open, get_readiness},
@@ -64,23 +65,6 @@ bool admits(Access access, Role role) {
   if (access == Access::senders) return role != Role::viewer;
   if (access == Access::readers || access == Access::metrics) return role != Role::cbe;
   return access != Access::operators || role == Role::operator_;
-}
-
-Result<config::Client> authenticate(const config::Config& config, const http::Request& head) {
-  const std::string_view header = trim(head.header("authorization").value_or(""));
-  constexpr std::string_view kScheme = "bearer ";
-  if (!equals_ignoring_case(header.substr(0, kScheme.size()), kScheme)) {
-    return fail("unauthenticated", "the request has no header \"Authorization: Bearer TOKEN\"");
-  }
-  const std::string digest = sha256_hex(trim(header.substr(kScheme.size())));
-  const config::Client* found = nullptr;
-  for (const config::Client& client : config.clients) {
-    if (client.token_sha256.size() == digest.size() &&
-        CRYPTO_memcmp(client.token_sha256.data(), digest.data(), digest.size()) == 0)
-      found = &client;
-  }
-  if (found == nullptr) return fail("unauthenticated", "the bearer token is that of no configured client");
-  return *found;
 }
 
 Result<> check_parameters(const Route& route, const http::Request& head) {
@@ -114,52 +98,94 @@ http::Response no_route(const http::Request& head) {
   return response;
 }
 
-http::Accept accept(service::Service& service, const Route& route, config::Client client) {
+http::Response refuse(service::Service& service, const std::string& client, const http::Request& head,
+                      const Error& error) {
+  audit_refusal(service, client, error, head.remote);
+  return problem_of(error);
+}
+
+/// `quota` is null on a route that needs no client.
+void handle(service::Service& service, const Route& route, const std::shared_ptr<Quota>& quota,
+            http::Request request, std::shared_ptr<http::Responder> responder) {
+  // A reload may have come while the body did. It would have ended the upload of a client that is gone.
+  const config::Client* client = quota ? quota->client() : nullptr;
+  if (quota && client == nullptr) return;
+  const auto call = std::make_shared<Call>(service, client != nullptr ? *client : config::Client(),
+                                           std::move(request), std::move(responder));
+  call->claim = quota;
+  try {
+    route.handler(call);
+  } catch (const BadParameter& fault) {
+    const Error error{"invalid_parameter", fault.what()};
+    if (route.method != "GET") call->audit(error);
+    call->refuse(error);
+  }
+}
+
+http::Accept accept(service::Service& service, const Route& route, const std::shared_ptr<Quota>& quota,
+                    bool may_wait) {
   const config::Limits& limits = service.config().limits;
   http::Accept accept{4096, "the limit of a route that takes no body"};
   if (route.body == Body::cap) accept = {limits.cap_body_bytes, "limits.cap_body_bytes"};
   if (route.body == Body::cell_file) accept = {limits.cell_file_bytes, "limits.cell_file_bytes"};
-  accept.handler = [&service, &route, client = std::move(client)](
-                       http::Request request, std::shared_ptr<http::Responder> responder) {
-    const auto call = std::make_shared<Call>(service, client, std::move(request), std::move(responder));
-    try {
-      route.handler(call);
-    } catch (const BadParameter& error) {
-      call->refuse({"invalid_parameter", error.what()});
-    }
+  accept.claim = quota;
+  if (quota) accept.owner = quota->client()->name;
+  accept.handler = [&service, &route, quota, may_wait](http::Request request,
+                                                       std::shared_ptr<http::Responder> responder) {
+    if (!may_wait) std::erase_if(request.query, [](const auto& each) { return each.first == "wait"; });
+    handle(service, route, quota, std::move(request), std::move(responder));
   };
   return accept;
 }
 
-Verdict judge(service::Service& service, const Route& route, const http::Request& head) {
-  config::Client client;
-  if (route.access != Access::open &&
-      !(route.access == Access::metrics && service.config().http.open_metrics)) {
-    auto known = authenticate(service.config(), head);
-    if (!known) {
-      auto response = problem_of(known.error());
-      response.headers.emplace_back("WWW-Authenticate", "Bearer");
-      return response;
-    }
-    client = std::move(*known);
-    if (!admits(route.access, client.role)) {
-      const Error error{"forbidden",
-                        fmt::format("client {} has the role {}, which may not {} /{}", client.name,
-                                    to_string(client.role), route.method, route.path)};
-      audit_refusal(service, client.name, error);
-      return problem_of(error);
-    }
-  }
-  if (const auto checked = check_parameters(route, head); !checked) return problem_of(checked.error());
-  return accept(service, route, std::move(client));
+bool would_wait(const Route& route, const http::Request& head) {
+  return head.parameter("wait") || (route.path.ends_with("/events") && accepts(head, "text/event-stream"));
 }
 
-Verdict dispatch(service::Service& service, const http::Request& head) {
+Verdict admit(service::Service& service, Usages& usages, const Route& route, const http::Request& head,
+              const config::Client& client) {
+  if (!admits(route.access, client.role)) {
+    return refuse(service, client.name, head,
+                  {"forbidden", fmt::format("client {} has the role {}, which may not {} /{}", client.name,
+                                            to_string(client.role), route.method, route.path)});
+  }
+  const bool reads = route.method == "GET";
+  if (const auto checked = check_parameters(route, head); !checked)
+    return reads ? problem_of(checked.error()) : refuse(service, client.name, head, checked.error());
+
+  const auto quota = std::make_shared<Quota>(service, usages, client, head.remote);
+  const bool stops = route.method == "DELETE" || route.handler == stop_all;
+  if (const auto room = quota->check_requests(); !room && !stops)
+    return refuse(service, client.name, head, room.error());
+  // An alert or a stop is not refused for its `wait`: it is answered without.
+  const Result<> wait = would_wait(route, head) ? quota->hold_wait() : Result<>();
+  if (!wait && reads) return refuse(service, client.name, head, wait.error());
+  return accept(service, route, quota, wait.has_value());
+}
+
+Verdict judge(service::Service& service, Usages& usages, const Route& route, const http::Request& head) {
+  if (route.access == Access::open ||
+      (route.access == Access::metrics && service.config().http.open_metrics)) {
+    if (const auto checked = check_parameters(route, head); !checked) return problem_of(checked.error());
+    return accept(service, route, nullptr, false);
+  }
+  const auto client = authenticate(service.config(), head);
+  if (client) return admit(service, usages, route, head, **client);
+  // The route's pattern and not the request's target, where a careless client may have put its token.
+  const auto& [code, detail] = client.error();
+  audit_refusal(service, "", {code, fmt::format("{} /{}: {}", route.method, route.path, detail)},
+                head.remote);
+  auto response = problem_of(client.error());
+  response.headers.emplace_back("WWW-Authenticate", "Bearer");
+  return response;
+}
+
+Verdict dispatch(service::Service& service, Usages& usages, const http::Request& head) {
   const auto* route = std::ranges::find_if(
       kRoutes, [&](const Route& each) { return each.method == head.method && matches(each, head.path); });
   if (route == std::end(kRoutes)) return no_route(head);
 
-  Verdict verdict = judge(service, *route, head);
+  Verdict verdict = judge(service, usages, *route, head);
   if (route->body == Body::cap) return answer_in_cap(service, head, std::move(verdict));
   return verdict;
 }
@@ -167,7 +193,9 @@ Verdict dispatch(service::Service& service, const http::Request& head) {
 }  // namespace
 
 http::Dispatcher make_dispatcher(service::Service& service) {
-  return [&service](const http::Request& head) { return dispatch(service, head); };
+  return [&service, usages = std::make_shared<Usages>()](const http::Request& head) {
+    return dispatch(service, *usages, head);
+  };
 }
 
 }  // namespace cbc::api

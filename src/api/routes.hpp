@@ -25,6 +25,7 @@ void get_geocodes(const CallPtr& call);
 
 void list_events(const CallPtr& call);
 void list_alert_events(const CallPtr& call);
+void get_event_cap(const CallPtr& call);
 
 void list_peers(const CallPtr& call);
 void list_alarms(const CallPtr& call);

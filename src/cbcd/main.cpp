@@ -19,16 +19,25 @@ void start_logging(const config::Log& log) {
   spdlog::set_level(spdlog::level::from_str(log.level));
 }
 
-Result<> serve(config::Config config) {
+Result<> serve(const std::string& file, config::Config config) {
   start_logging(config.log);
   io::Loop loop;
   service::Notifier notifier(loop);
   std::unique_ptr<service::Service> service;
   std::unique_ptr<http::Server> server;
-  loop.on_signals({SIGTERM, SIGINT}, [&](int signal) {
+  loop.on_signals({SIGTERM, SIGINT, SIGHUP}, [&](int signal) {
+    if (signal == SIGHUP) {
+      // Without a server, it is stopping.
+      if (!server) return;
+      notifier.reloading();
+      service->reload(file, *server);
+      notifier.ready();
+      return;
+    }
     spdlog::info("stopping on signal {}; live broadcasts stay on air", signal);
     notifier.stopping();
     server.reset();
+    service->centre().refusals().flush();
     service->centre().when_saved([&] { loop.stop(); });
   });
 
@@ -50,7 +59,10 @@ Result<> serve(config::Config config) {
 Result<> run(const std::string& file, bool check_only) {
   auto config = config::load(file);
   if (!config) return fail(config.error());
-  if (!check_only) return serve(std::move(*config));
+  if (const auto& tls = config->http.server.tls) {
+    if (const auto usable = http::check_tls(*tls); !usable) return fail(usable.error());
+  }
+  if (!check_only) return serve(file, std::move(*config));
   fmt::print("{} is valid\n", file);
   return {};
 }
@@ -71,6 +83,8 @@ int main(int argc, char** argv) {
   // A client that leaves, and a file at its size limit, are errors of the call that met them.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  // Until the loop takes it over.
+  std::signal(SIGHUP, SIG_IGN);
   const auto result = cbc::run(file, check_only);
   if (!result) fmt::print(stderr, "cbcd: {}\n", result.error().detail);
   return result ? 0 : 1;

@@ -62,7 +62,7 @@ void CellKeeper::finish(const Outcome& outcome) {
     const auto summary = fmt::format("{} added, {} changed, {} removed; {} rows skipped", outcome->added,
                                      outcome->changed, outcome->removed, outcome->skipped);
     spdlog::info("cells imported by client {}: {}", job.client, summary);
-    centre_.record({.type = "cells_imported", .client = job.client, .detail = summary});
+    centre_.record({.type = "cells_imported", .client = job.client, .detail = summary, .remote = job.remote});
   }
   job.done(outcome);
 }

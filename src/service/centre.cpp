@@ -25,25 +25,75 @@ Centre::Centre(io::Loop& loop, const config::Config& config, Parts parts)
       reader_(std::move(parts.reader)),
       core_(config.core, *reader_, parts.table, std::move(parts.snapshot), Now::from_clocks()),
       timer_(loop),
+      refusals_(loop, std::bind_front(&Centre::record, this)),
+      alerts_per_second_(config.limits.alerts_per_second),
+      trace_(std::move(parts.trace)),
+      mmes_(config.mmes),
       storage_(loop, std::move(parts.store), std::bind_front(&Centre::on_written, this)) {
   metrics_.set_database_cells(parts.table->current().size());
   for (const config::Mme& mme : config.mmes) {
-    sbcap::LinkOptions options{.name = mme.name,
-                               .endpoint = mme.endpoint,
-                               .sctp = {.max_message = config.limits.peer_message_bytes},
-                               .reconnect_delay = config.core.retry,
-                               .mnc_order = mme.mnc_order.value_or(per::MncOrder::ts_24008)};
-    if (parts.trace)
-      options.tap = parts.trace->tap({mme.endpoint.addresses.front(), mme.endpoint.port, options.sctp.ppid});
     peer_names_.push_back(mme.name);
-    links_.push_back(
-        sbcap::make_link(loop, std::move(options), std::bind_front(&Centre::on_report, this, links_.size())));
+    links_.push_back(connect(mme, config));
   }
   schedule_advance();
 }
 
+std::unique_ptr<Link> Centre::connect(const config::Mme& mme, const config::Config& config) {
+  sbcap::LinkOptions options{.name = mme.name,
+                             .endpoint = mme.endpoint,
+                             .sctp = {.max_message = config.limits.peer_message_bytes},
+                             .reconnect_delay = config.core.retry,
+                             .mnc_order = mme.mnc_order.value_or(per::MncOrder::ts_24008)};
+  if (trace_)
+    options.tap = trace_->tap({mme.endpoint.addresses.front(), mme.endpoint.port, options.sctp.ppid});
+  // By name, since a reload moves the peers' places.
+  return sbcap::make_link(loop_, std::move(options), std::bind_front(&Centre::on_report, this, mme.name));
+}
+
+void Centre::reconfigure(const config::Config& config) {
+  if (advance_owed_) advance();
+  std::vector<std::unique_ptr<Link>> links;
+  std::vector<bool> same_link;
+  for (const config::Mme& mme : config.mmes) {
+    const auto old = std::ranges::find(mmes_, mme.name, &config::Mme::name);
+    same_link.push_back(old != mmes_.end() && old->endpoint == mme.endpoint &&
+                        old->mnc_order == mme.mnc_order);
+    links.push_back(same_link.back() ? std::move(links_[old - mmes_.begin()]) : nullptr);
+  }
+  // The links that end do so first, so that no peer sees two.
+  links_ = std::move(links);
+  mmes_ = config.mmes;
+  for (const std::string& name : std::exchange(peer_names_, {})) {
+    if (std::ranges::count(mmes_, name, &config::Mme::name) == 0) metrics_.forget_peer(name);
+  }
+  for (std::size_t peer = 0; peer < mmes_.size(); ++peer) {
+    peer_names_.push_back(mmes_[peer].name);
+    if (!links_[peer]) links_[peer] = connect(mmes_[peer], config);
+  }
+  alerts_per_second_ = config.limits.alerts_per_second;
+  core_.reconfigure(config.core, same_link, Now::from_clocks());
+  schedule_advance();
+}
+
+Result<> Centre::check_rate(const core::Actor& actor, const core::Command& command) {
+  const auto* post = std::get_if<core::Post>(&command);
+  if (post == nullptr || post->plan.type == plan::MessageType::cancel) return {};
+  const auto rate = static_cast<double>(alerts_per_second_);
+  if (rates_[actor.client].take(1, {rate, rate}, Now::from_clocks().steady)) return {};
+  const Error error{"rate_limited",
+                    fmt::format("client {} sends more than {} alerts a second (limits.alerts_per_second)",
+                                actor.client, alerts_per_second_)};
+  refusals_.note({.client = actor.client,
+                  .subject = error.code,
+                  .detail = error.detail,
+                  .remote = actor.remote,
+                  .body = post->body});
+  return fail(error);
+}
+
 void Centre::submit(core::Actor actor, core::Command command, std::chrono::steady_clock::time_point received,
                     ReplyHandler handler) {
+  if (const auto allowed = check_rate(actor, command); !allowed) return handler(fail(allowed.error()));
   submitted_.emplace(++next_ticket_, Submitted{received, std::move(handler)});
   core_.submit(next_ticket_, std::move(actor), std::move(command));
   schedule_advance();
@@ -61,7 +111,8 @@ void Centre::record(core::Event event) {
   schedule_advance();
 }
 
-void Centre::on_report(std::size_t peer, core::Report report) {
+void Centre::on_report(const std::string& name, core::Report report) {
+  const auto peer = static_cast<std::size_t>(std::ranges::find(peer_names_, name) - peer_names_.begin());
   if (const auto* response = std::get_if<core::Response>(&report)) {
     metrics_.count_response(peer_names_[peer], label_of(response->procedure), label_of(response->verdict));
   }
@@ -101,7 +152,10 @@ void Centre::advance() {
   core::Actions actions = core_.advance(now);
   for (const auto& [peer, request] : actions.sends) links_[peer]->send(request);
   const auto sent_at = std::chrono::steady_clock::now();
-  for (core::Write& write : actions.writes) storage_.write(std::move(write));
+  for (core::Write& write : actions.writes) {
+    refusals_.thin(write.events);
+    storage_.write(std::move(write));
+  }
   if (timer_at_ != actions.wake_at) {
     timer_at_ = actions.wake_at;
     timer_.after(std::max(actions.wake_at - now.steady, Millis{1}), [this] {
@@ -121,8 +175,9 @@ void Centre::advance() {
 }
 
 void Centre::announce(const core::Actions& actions, WallTime now) {
-  for (const auto& [warning, text] : actions.logs)
-    spdlog::log(warning ? spdlog::level::warn : spdlog::level::info, "{}", text);
+  for (const auto& [warning, text] : actions.logs) {
+    if (refusals_.may_log(text)) spdlog::log(warning ? spdlog::level::warn : spdlog::level::info, "{}", text);
+  }
   for (const auto& [peer, request] : actions.sends) {
     metrics_.count_request(peer_names_[peer], label_of(request.procedure));
     spdlog::debug("{}: {} {}/{} for {} cells", peer_names_[peer],

@@ -20,10 +20,12 @@ std::string to_json_text(const store::StoredEvent& stored) {
   item["type"] = event.type;
   item["alert"] = or_null(event.alert);
   item["client"] = or_null(event.client);
+  item["remote"] = or_null(event.remote);
   item["peer"] = or_null(event.peer);
   item["subject"] = or_null(event.subject);
   item["detail"] = event.detail;
   item["objects"] = json::array(event.objects.begin(), event.objects.end());
+  item["has_message"] = stored.has_body;
   return json::serialize(item);
 }
 

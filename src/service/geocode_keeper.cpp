@@ -83,7 +83,8 @@ void GeocodeKeeper::finish(const Result<Change>& outcome) {
     centre_.record({.type = fmt::format("geocodes_{}", verb),
                     .client = job.client,
                     .subject = set.name,
-                    .detail = summary});
+                    .detail = summary,
+                    .remote = job.remote});
   }
   job.done(outcome);
 }

@@ -16,7 +16,7 @@ constexpr Millis kLongestDelay = Seconds{60};
 /// Each save is a sync that an alert may have to wait for. A crash repeats the events of this long.
 constexpr Millis kSaveDelay = Seconds{1};
 
-std::string fact_of(const config::Client& client) { return "webhook:" + client.name; }
+std::string fact_of(const std::string& client) { return "webhook:" + client; }
 
 std::string to_base64(const Bytes& bytes) {
   Bytes text((bytes.size() + 2) / 3 * 4 + 1);
@@ -45,39 +45,79 @@ http::ClientRequest signed_request(const config::Webhook& webhook, const store::
 
 }  // namespace
 
-Result<std::unique_ptr<Webhook>> Webhook::start(io::Loop& loop, Centre& centre, const config::Client& client,
-                                                Millis first_delay) {
-  const auto fact = centre.reader().fact(fact_of(client));
-  if (!fact) return fail(fact.error());
-  const auto position = parse_number<std::int64_t>(fact->value_or(""));
-  if (!client.webhook) {
-    // One that is configured again later is new.
-    if (position) centre.storage().put_fact(fact_of(client), "", [](const Result<>&) {});
-    return nullptr;
-  }
-  const auto present = centre.reader().last_event_id();
+Result<io::Task> Webhooks::prepare(const config::Config& config) {
+  const auto present = centre_.reader().last_event_id();
   if (!present) return fail(present.error());
-  auto http = http::Client::make(loop, client.webhook->ca_file);
-  if (!http)
-    return fail(http.error().code, fmt::format("webhook of client {}: {}", client.name, http.error().detail));
-
-  std::unique_ptr<Webhook> webhook(new Webhook(loop, centre, client, std::move(*http), first_delay));
-  webhook->position_ = position.value_or(*present);
-  if (!position) webhook->save();
-  webhook->send_timer_.after(Millis{0}, *webhook->wake_);
-  return webhook;
+  std::vector<io::Task> steps;
+  for (const auto& [name, webhook] : running_) {
+    const auto client = std::ranges::find(config.clients, name, &config::Client::name);
+    if (client == config.clients.end() || !client->webhook)
+      steps.emplace_back([this, gone = name] { forget(gone); });
+  }
+  for (const config::Client& client : config.clients) {
+    const auto fact = centre_.reader().fact(fact_of(client.name));
+    if (!fact) return fail(fact.error());
+    const auto position = parse_number<std::int64_t>(fact->value_or(""));
+    if (!client.webhook) {
+      if (position) steps.emplace_back([this, name = client.name] { forget(name); });
+      continue;
+    }
+    auto http = http::Client::make(loop_, client.webhook->ca_file);
+    if (!http)
+      return fail(http.error().code,
+                  fmt::format("webhook of client {}: {}", client.name, http.error().detail));
+    steps.emplace_back(std::bind_front(&Webhooks::start, this, client, std::move(*http), config.core.retry,
+                                       position, *present));
+  }
+  return [steps = std::move(steps)] {
+    for (const io::Task& step : steps) step();
+  };
 }
 
-Webhook::Webhook(io::Loop& loop, Centre& centre, config::Client client, http::Client http, Millis first_delay)
+void Webhooks::start(const config::Client& client, const http::Client& http, Millis first_delay,
+                     std::optional<std::int64_t> position, std::int64_t present) {
+  auto& webhook = running_[client.name];
+  if (webhook) return webhook->reconfigure(client, http);
+  webhook = std::make_unique<Webhook>(loop_, centre_, client, http, first_delay, position.value_or(present));
+  if (!position) webhook->save();
+}
+
+/// One that is configured again later is new.
+void Webhooks::forget(const std::string& client) {
+  running_.erase(client);
+  centre_.storage().put_fact(fact_of(client), "", [](const Result<>&) {});
+}
+
+Webhook::Webhook(io::Loop& loop, Centre& centre, config::Client client, http::Client http, Millis first_delay,
+                 std::int64_t position)
     : centre_(centre),
       client_(std::move(client)),
       settings_(client_.webhook.value_or(config::Webhook())),
       http_(std::move(http)),
       first_delay_(std::min(first_delay, kLongestDelay)),
       delay_(first_delay_),
+      position_(position),
       send_timer_(loop),
       save_timer_(loop),
-      wake_(std::make_shared<io::Task>([this] { send_next(); })) {}
+      wake_(std::make_shared<io::Task>([this] { send_next(); })) {
+  send_timer_.after(Millis{0}, *wake_);
+}
+
+void Webhook::reconfigure(config::Client client, http::Client http) {
+  const http::Url before = settings_.url;
+  client_ = std::move(client);
+  settings_ = client_.webhook.value_or(config::Webhook());
+  http_ = std::move(http);
+  const http::Url& url = settings_.url;
+  if (failures_ == 0 && url.tls == before.tls && url.authority == before.authority &&
+      url.target == before.target)
+    return;
+  // The new settings may be the cure, so the back-off ends.
+  exchange_.reset();
+  delay_ = first_delay_;
+  wake_ = std::make_shared<io::Task>([this] { send_next(); });
+  send_timer_.after(Millis{0}, *wake_);
+}
 
 Webhook::~Webhook() {
   if (save_owed_) save();
@@ -123,7 +163,7 @@ void Webhook::save_soon() {
 
 void Webhook::save() {
   save_owed_ = false;
-  centre_.storage().put_fact(fact_of(client_), std::to_string(position_),
+  centre_.storage().put_fact(fact_of(client_.name), std::to_string(position_),
                              [this, alive = std::weak_ptr(wake_)](const Result<>& saved) {
                                if (!saved && !alive.expired()) save_soon();
                              });

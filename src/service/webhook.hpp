@@ -9,19 +9,20 @@ namespace cbc::service {
 /// holds is the id of the last event that the receiver took.
 class Webhook {
  public:
-  /// Gives null for a client without a webhook.
-  static Result<std::unique_ptr<Webhook>> start(io::Loop& loop, Centre& centre, const config::Client& client,
-                                                Millis first_delay);
+  /// `position` is the id of the last event that is not owed.
+  Webhook(io::Loop& loop, Centre& centre, config::Client client, http::Client http, Millis first_delay,
+          std::int64_t position);
   ~Webhook();
 
- private:
-  Webhook(io::Loop& loop, Centre& centre, config::Client client, http::Client http, Millis first_delay);
+  /// An event that is on its way to the old URL is sent again.
+  void reconfigure(config::Client client, http::Client http);
+  void save();
 
+ private:
   void send_next();
   void on_delivered(std::int64_t id);
   void retry(std::string_view cause);
   void save_soon();
-  void save();
 
   Centre& centre_;
   config::Client client_;
@@ -36,6 +37,24 @@ class Webhook {
   io::Timer save_timer_;
   std::shared_ptr<io::Task> wake_;
   std::shared_ptr<http::Exchange> exchange_;
+};
+
+/// The webhooks of all clients.
+class Webhooks {
+ public:
+  Webhooks(io::Loop& loop, Centre& centre) : loop_(loop), centre_(centre) {}
+
+  /// Does all that can fail, and gives the task that puts these clients' webhooks in force.
+  Result<io::Task> prepare(const config::Config& config);
+
+ private:
+  void start(const config::Client& client, const http::Client& http, Millis first_delay,
+             std::optional<std::int64_t> position, std::int64_t present);
+  void forget(const std::string& client);
+
+  io::Loop& loop_;
+  Centre& centre_;
+  std::map<std::string, std::unique_ptr<Webhook>> running_;
 };
 
 }  // namespace cbc::service

@@ -29,7 +29,7 @@ def resolved(node):
 
 def call(client, method, path, body=None, headers=None, **query):
     reply = client.request(method, f"{path}?{urlencode(query)}" if query else path, body, headers)
-    template = re.sub(r"(?<=/alerts/)[^/]+", "{id}", path.partition("?")[0])
+    template = re.sub(r"(?<=/alerts/|/events/)[^/]+", "{id}", path.partition("?")[0])
     responses = OPERATIONS[method, re.sub(r"(?<=/geocodes/)[^/]+", "{valueName}", template)]["responses"]
     response = resolved(responses.get(str(reply.status), responses["default"]))
     media_type = reply.headers["content-type"].partition(";")[0]

@@ -59,6 +59,10 @@ def test_each_route_takes_the_described_roles_and_parameters(busy, method, templ
     if "{valueName}" in path:
         path = path.replace("{valueName}", "SAME")
         call(busy.cbcd.operator, "PUT", path, "code,cell\n1,001-01-1\n").expect()
+    if template == "/api/v1/events/{id}/cap":
+        post(busy.cbcd.cbe, "<nonsense").expect(400)
+        refusal = get(busy.cbcd.cbe, "events", order="desc", limit=1)["items"][0]
+        path = template.format(id=refusal["id"])
     for role in ("anonymous", *ROLES):
         # The unknown parameter keeps those who are let in from changing anything.
         reply = call(getattr(busy.cbcd, role), method, path, dryrun="true")

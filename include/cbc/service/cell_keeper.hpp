@@ -15,6 +15,7 @@ class CellKeeper {
 
   struct Job {
     std::string client;
+    std::string remote;
     std::shared_ptr<const std::string> file;
     cells::ImportOptions options;
     bool dry_run = false;

@@ -8,6 +8,7 @@
 #include "cbc/config/config.hpp"
 #include "cbc/core/core.hpp"
 #include "cbc/link/link.hpp"
+#include "cbc/service/refusals.hpp"
 #include "cbc/service/storage.hpp"
 
 namespace cbc::service {
@@ -30,7 +31,11 @@ class Centre {
 
   Centre(io::Loop& loop, const config::Config& config, Parts parts);
 
-  /// `received` is when the request came, for the latency metric.
+  /// Takes other peers, timers and limits. A peer whose address is the same stays connected.
+  void reconfigure(const config::Config& config);
+
+  /// `received` is when the request came, for the latency metric. A Post past its client's rate is refused
+  /// at once.
   void submit(core::Actor actor, core::Command command, std::chrono::steady_clock::time_point received,
               ReplyHandler handler);
   void use_table(std::shared_ptr<const cells::Table> table);
@@ -55,6 +60,7 @@ class Centre {
   alarms::Metrics& metrics() { return metrics_; }
   const alarms::Board& board() const { return board_; }
   store::Reader& reader() { return *reader_; }
+  Refusals& refusals() { return refusals_; }
   Storage& storage() { return storage_; }
 
  private:
@@ -68,7 +74,9 @@ class Centre {
     io::Task task;
   };
 
-  void on_report(std::size_t peer, core::Report report);
+  std::unique_ptr<Link> connect(const config::Mme& mme, const config::Config& config);
+  Result<> check_rate(const core::Actor& actor, const core::Command& command);
+  void on_report(const std::string& name, core::Report report);
   void on_written(const std::vector<std::uint64_t>& writes, const Result<>& outcome);
   void schedule_advance();
   void advance();
@@ -93,6 +101,13 @@ class Centre {
   std::multimap<std::uint64_t, io::Task> save_watchers_;
   std::vector<std::weak_ptr<io::Task>> commit_watchers_;
 
+  Refusals refusals_;
+  std::size_t alerts_per_second_;
+  std::map<std::string, Allowance> rates_;
+
+  std::shared_ptr<trace::Trace> trace_;
+  /// What each link was made from.
+  std::vector<config::Mme> mmes_;
   std::vector<std::unique_ptr<Link>> links_;
   Storage storage_;
 };

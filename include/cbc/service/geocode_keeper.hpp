@@ -19,6 +19,7 @@ class GeocodeKeeper {
 
   struct Job {
     std::string client;
+    std::string remote;
     /// Null to remove the set.
     std::shared_ptr<const std::string> file;
     geocodes::ImportOptions options;

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "cbc/service/cell_keeper.hpp"
+#include "cbc/service/fair_workers.hpp"
 #include "cbc/service/geocode_keeper.hpp"
 
 namespace cbc::service {
 
-class Webhook;
+class Webhooks;
 
 /// The running daemon, but for its HTTP side.
 class Service {
@@ -14,16 +15,21 @@ class Service {
   static Result<std::unique_ptr<Service>> start(io::Loop& loop, config::Config config);
   ~Service();
 
+  /// Puts the file's settings in force, here and in `server`, or else changes nothing. Either is audited.
+  void reload(const std::filesystem::path& file, http::Server& server);
+
   /// Plans a CAP message beside the loop, as at `at`. `charset` is that of the Content-Type, or empty.
   void plan(std::shared_ptr<const std::string> body, std::string charset, const config::Client& client,
             WallTime at, std::function<void(Result<core::Post>)> done);
   /// Reads a CAP message beside the loop, and gives the `sender,identifier,sent` that refers to it, or
   /// nothing where it cannot be read.
-  void identify(std::shared_ptr<const std::string> body, std::function<void(std::string)> done);
+  void identify(const std::string& client, std::shared_ptr<const std::string> body,
+                std::function<void(std::string)> done);
   /// Runs `work` beside the loop and apart from planning, and then the task that it returns on the loop.
   void offload(std::function<io::Task()> work);
 
   io::Loop& loop() { return loop_; }
+  /// A reload replaces it, so work beside the loop takes copies.
   const config::Config& config() const { return config_; }
   Centre& centre() { return centre_; }
   CellKeeper& cells() { return cells_; }
@@ -33,13 +39,16 @@ class Service {
   Service(io::Loop& loop, config::Config config, Centre::Parts parts,
           std::shared_ptr<const cells::Database> database, geocodes::Catalogue catalogue);
 
+  /// Gives the changed keys that need a restart.
+  Result<std::vector<std::string>> apply(config::Config read, http::Server& server);
+
   io::Loop& loop_;
   config::Config config_;
   Centre centre_;
   CellKeeper cells_;
   GeocodeKeeper geocodes_;
-  std::vector<std::unique_ptr<Webhook>> webhooks_;
-  io::Workers planners_{4};
+  std::unique_ptr<Webhooks> webhooks_;
+  FairWorkers planners_;
   io::Workers background_{1};
 };
 
