@@ -245,6 +245,69 @@ paths:
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
+  /api/v1/alerts/{id}/approve:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    post:
+      operationId: approveAlert
+      summary: Broadcast the held message
+      description: The client that sent it cannot approve it.
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/held_identifier"
+        - $ref: "#/components/parameters/wait"
+      responses:
+        "202": {$ref: "#/components/responses/Taken"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/NotHeld"}
+        "422": {$ref: "#/components/responses/NotBroadcast"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/refuse:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    post:
+      operationId: refuseAlert
+      summary: Drop the held message, or stop a suspended alert
+      description: After a refused Update, the version that is on air stays.
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/held_identifier"
+        - $ref: "#/components/parameters/wait"
+      responses:
+        "202": {$ref: "#/components/responses/Taken"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/NotHeld"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/resume:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    post:
+      operationId: resumeAlert
+      summary: Go on with an alert that was suspended by a restore
+      description: It never releases a held message.
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/wait"
+      responses:
+        "202": {$ref: "#/components/responses/Taken"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/NotHeld"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
   /api/v1/stop-all:
     post:
       operationId: stopAll
@@ -599,6 +662,11 @@ components:
       description: The token of a `[[client]]` of the configuration. A client may need a TLS certificate too, or instead.
 
   parameters:
+    held_identifier:
+      name: identifier
+      in: query
+      description: The `held.identifier` that was looked at. If another message waits by now, the answer is `not_held`.
+      schema: {type: string, minLength: 1}
     id:
       name: id
       in: path
@@ -707,7 +775,8 @@ components:
     Forbidden:
       description: |
         The client may not do this.
-        - `forbidden`: Its role lacks the route, the alert is another's, or it lacks `nationwide`.
+        - `forbidden`: Its role lacks the route, the alert is another's, it lacks `nationwide`, the message is
+          outside its bounds or lacks its signature, or it would approve its own message.
       content:
         application/problem+json:
           schema:
@@ -741,6 +810,17 @@ components:
             properties:
               code:
                 enum: [identifier_reused, alert_cancelled, superseded, status_mismatch]
+    NotHeld:
+      description: |
+        There is nothing to decide.
+        - `not_held`: No message waits, another than the named one does, or the alert is not in the state for this route.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [not_held]
     TooLarge:
       description: |
         A limit is passed.
@@ -887,6 +967,32 @@ components:
           description: Replaced by an Update, and not yet stopped.
           type: array
           items: {$ref: "#/components/schemas/Broadcast"}
+        held: {$ref: "#/components/schemas/HeldMessage"}
+
+    HeldMessage:
+      description: An Alert or Update that waits for an operator's approval. Absent where none does.
+      type: object
+      required: [client, identifier, received_at, replaces, infos]
+      properties:
+        client: {type: string, description: The client that sent it.}
+        identifier: {type: string}
+        received_at: {type: string, format: date-time}
+        replaces: {type: array, items: {type: string}, description: Other alerts that its approval stops.}
+        infos: {type: array, items: {$ref: "#/components/schemas/HeldInfo"}}
+
+    HeldInfo:
+      type: object
+      required: [language, level, message_id, text, repetition_period_s, effective, expires, whole_network, cells]
+      properties:
+        language: {type: string}
+        level: {type: string}
+        message_id: {type: integer}
+        text: {type: string, description: As a handset would show it.}
+        repetition_period_s: {type: integer}
+        effective: {type: [string, "null"], format: date-time}
+        expires: {type: [string, "null"], format: date-time}
+        whole_network: {type: boolean}
+        cells: {type: integer, description: How many it would be sent to.}
 
     Broadcast:
       type: object
@@ -1093,11 +1199,14 @@ components:
               geometry: {type: [object, "null"], description: Null for an area without shapes.}
               properties:
                 type: object
-                required: [kind, message_id, serial_number]
+                required: [kind, message_id]
                 properties:
-                  kind: {enum: [area, failed_cell]}
+                  kind: {enum: [area, held_area, failed_cell]}
                   message_id: {type: integer}
-                  serial_number: {type: integer}
+                  serial_number: {type: integer, description: A held area has none yet.}
+                  identifier: {type: string, description: Of a held area's message.}
+                  text: {type: string, description: Of a held area.}
+                  cells: {type: integer, description: Of a held area.}
                   language: {type: string, description: Of an area.}
                   level: {type: string, description: Of an area.}
                   whole_network: {type: boolean, description: Of an area.}

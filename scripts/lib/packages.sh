@@ -7,7 +7,7 @@ build_packages=(
   libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
   libcereal-dev libcli11-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
   libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
-  libsystemd-dev libutfcpp-dev prometheus-cpp-dev zlib1g-dev
+  libsystemd-dev libutfcpp-dev libxmlsec1-dev prometheus-cpp-dev zlib1g-dev
 )
 demo_packages=(python3 snmptrapd curl)
 packaging_packages=(binutils dpkg-dev file git)
@@ -20,7 +20,7 @@ test_packages=(
   libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
-  user-mode-linux kmod iproute2
+  user-mode-linux kmod iproute2 openssl xmlsec1
 )
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
 

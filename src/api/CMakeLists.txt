@@ -1,7 +1,8 @@
 find_package(OpenSSL REQUIRED)
 
 cbc_module(api
-  SOURCES alert_json.cpp alert_routes.cpp call.cpp cap_reply.cpp cell_routes.cpp document_routes.cpp
+  SOURCES alert_json.cpp alert_routes.cpp approval_routes.cpp
+          call.cpp cap_reply.cpp cell_routes.cpp document_routes.cpp
           event_routes.cpp event_stream.cpp geocode_routes.cpp router.cpp system_routes.cpp
           authentication.cpp quota.cpp
   PUBLIC cbc::http cbc::service

@@ -79,7 +79,36 @@ json::array broadcasts_json(const std::vector<core::BroadcastStatus>& broadcasts
   return items;
 }
 
+json::object held_json(const core::Held& held) {
+  json::object message;
+  message["client"] = held.client;
+  message["identifier"] = held.identifier;
+  message["received_at"] = format_time(held.received);
+  message["replaces"] = json::array(held.replaces.begin(), held.replaces.end());
+  json::array& infos = message["infos"].emplace_array();
+  for (const plan::Info& info : held.infos) {
+    json::object& item = infos.emplace_back(json::object()).get_object();
+    item["language"] = info.language;
+    item["level"] = to_string(info.level);
+    item["message_id"] = info.message_id;
+    item["text"] = info.text;
+    item["repetition_period_s"] = info.timing.repetition_period.count();
+    item["effective"] = time_or_null(info.timing.effective);
+    item["expires"] = time_or_null(info.timing.expires);
+    item["whole_network"] = info.area->whole_network;
+    item["cells"] = info.area->cells.size();
+  }
+  return message;
+}
+
 }  // namespace
+
+const core::Held* waiting_message(const core::AlertStatus& status) {
+  const auto& held = status.alert->held;
+  const bool waits =
+      held && (status.state == core::AlertState::held || held->expires() > Now::from_clocks().wall);
+  return waits ? &*held : nullptr;
+}
 
 json::object to_json(const core::AlertStatus& status) {
   const core::Alert& alert = *status.alert;
@@ -96,6 +125,7 @@ json::object to_json(const core::AlertStatus& status) {
     notices.push_back(json::object{{"code", code}, {"detail", detail}});
   item["broadcasts"] = broadcasts_json(status.broadcasts);
   item["ending"] = broadcasts_json(status.ending);
+  if (const core::Held* held = waiting_message(status)) item["held"] = held_json(*held);
   return item;
 }
 

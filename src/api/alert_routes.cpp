@@ -208,11 +208,9 @@ void list_alert_cells(const CallPtr& call) {
   call->reply_list(std::move(items), std::nullopt);
 }
 
-void delete_alert(const CallPtr& call) {
+void change_alert(const CallPtr& call, core::Command command) {
   const Millis wait = wait_of(*call);
-  const auto status = call->named_alert();
-  if (!status) return;
-  call->centre().submit(call->actor(), core::Delete{status->alert->id}, call->received,
+  call->centre().submit(call->actor(), std::move(command), call->received,
                         [call, wait](const Result<core::Receipt>& receipt) {
                           if (receipt) {
                             reply_alert(call, receipt->alerts, wait, 202);
@@ -220,6 +218,10 @@ void delete_alert(const CallPtr& call) {
                             call->refuse(receipt.error());
                           }
                         });
+}
+
+void delete_alert(const CallPtr& call) {
+  if (const auto status = call->named_alert()) change_alert(call, core::Delete{status->alert->id});
 }
 
 void stop_all(const CallPtr& call) {

@@ -27,6 +27,20 @@ class FeatureCollection {
          {"ended", broadcast.ended}});
   }
 
+  void add_held_areas(const core::Held& held) {
+    for (const plan::Info& info : held.infos) {
+      add(info.area->geojson.empty() ? "null" : std::string_view(info.area->geojson),
+          {{"kind", "held_area"},
+           {"identifier", held.identifier},
+           {"language", info.language},
+           {"level", to_string(info.level)},
+           {"message_id", info.message_id},
+           {"text", info.text},
+           {"cells", info.area->cells.size()},
+           {"whole_network", info.area->whole_network}});
+    }
+  }
+
   void add_failed_cells(const core::BroadcastStatus& broadcast, const cells::Database& database,
                         std::size_t limit) {
     const CellSet& failed = broadcast.cells[core::CellState::failed];
@@ -68,9 +82,11 @@ void get_alert_geojson(const CallPtr& call) {
   const std::size_t limit = call->number("limit", 1, 10000).value_or(kDefaultCells);
   auto status = call->named_alert();
   if (!status) return;
-  call->service.offload([call, limit, broadcasts = std::move(status->broadcasts),
+  const std::shared_ptr<const core::Held> held(status->alert, waiting_message(*status));
+  call->service.offload([call, limit, held, broadcasts = std::move(status->broadcasts),
                          database = call->service.cells().database()]() -> io::Task {
     FeatureCollection collection;
+    if (held) collection.add_held_areas(*held);
     for (const auto& each : broadcasts) collection.add_area(each.broadcast);
     for (const auto& each : broadcasts) collection.add_failed_cells(each, *database, limit);
     return [call, body = std::make_shared<std::string>(collection.text())] {

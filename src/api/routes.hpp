@@ -11,6 +11,12 @@ void get_alert(const CallPtr& call);
 void list_alert_cells(const CallPtr& call);
 void delete_alert(const CallPtr& call);
 void stop_all(const CallPtr& call);
+/// Submits a command on one alert, and answers with that alert.
+void change_alert(const CallPtr& call, core::Command command);
+
+void approve_alert(const CallPtr& call);
+void refuse_alert(const CallPtr& call);
+void resume_alert(const CallPtr& call);
 
 void get_alert_geojson(const CallPtr& call);
 void get_alert_cap(const CallPtr& call);

@@ -6,10 +6,12 @@
 
 #include "cbc/base/gzip.hpp"
 #include "cbc/base/text.hpp"
+#include "cbc/cap/signature.hpp"
 #include "digest.hpp"
 #include "encoding.hpp"
 #include "names.hpp"
 #include "references.hpp"
+#include "signature.hpp"
 #include "wrapper.hpp"
 #include "xml.hpp"
 
@@ -193,9 +195,9 @@ class AlertReader {
   std::optional<Error> error_;
 };
 
-}  // namespace
-
-Result<Message> read(std::string_view bytes, const Limits& limits, std::string_view charset) {
+/// Fills `document`, and gives its alert.
+Result<const Element*> open(Document& document, std::string_view bytes, const Limits& limits,
+                            std::string_view charset) {
   Result<std::string> unpacked;
   if (is_gzip(bytes)) {
     unpacked = gunzip(bytes, limits.body_bytes, "malformed_xml");
@@ -207,11 +209,35 @@ Result<Message> read(std::string_view bytes, const Limits& limits, std::string_v
   }
   auto text = decode(bytes, charset);
   if (!text) return fail(text.error());
-  Document document;
   if (auto parsed = document.parse(std::move(*text), limits.xml_depth); !parsed) return fail(parsed.error());
-  const auto alert = find_alert(document);
+  return find_alert(document);
+}
+
+}  // namespace
+
+Result<Message> read(std::string_view bytes, const Limits& limits, std::string_view charset) {
+  Document document;
+  const auto alert = open(document, bytes, limits, charset);
   if (!alert) return fail(alert.error());
   return AlertReader(document, limits).read(**alert);
+}
+
+Result<Message> read_signed(std::string_view bytes, std::span<const std::string> certificates,
+                            const Limits& limits, std::string_view charset) {
+  Document document;
+  const auto alert = open(document, bytes, limits, charset);
+  if (!alert) return fail(alert.error());
+  const auto octets = signed_octets(document, **alert, certificates);
+  if (!octets) return fail(octets.error());
+  // What was received names the places of faults, and is what the audit trail shows.
+  auto received = AlertReader(document, limits).read(**alert);
+  if (!received) return received;
+  auto message = read(*octets, limits);
+  if (!message || message->digest != received->digest)
+    return fail("forbidden", "what the signature covers does not read the same as the alert");
+  if (!message->misplaced_area.empty() && !received->misplaced_area.empty())
+    message->misplaced_area = received->misplaced_area;
+  return message;
 }
 
 }  // namespace cbc::cap

@@ -28,6 +28,7 @@ class Document {
   /// `text` is what `decode` returned.
   Result<> parse(std::string text, std::size_t max_depth);
 
+  const std::string& text() const { return text_; }
   const Element& root() const { return root_; }
   /// Line and column. Takes time in proportion to the document.
   std::string place_of(const Element& element) const;

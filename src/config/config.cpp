@@ -3,6 +3,7 @@
 #include <array>
 
 #include "cbc/plan/profile.hpp"
+#include "client_policy.hpp"
 #include "monitoring.hpp"
 #include "values.hpp"
 
@@ -100,6 +101,7 @@ void read_client(Config& config, Table& table) {
   table.get("role", client.role, as::choice({kRoles.begin(), kRoles.end()}), kRequired);
   read_credentials(config, client, table);
   table.get("nationwide", client.nationwide, as::flag);
+  client.policy = read_policy(table, config.network.plmns);
   table.table("webhook", [&](Table& webhook) { read_webhook(client.webhook.emplace(), webhook); });
   if (const auto profile = table.find("profile"))
     client.planning = std::make_shared<const plan::Settings>(plan::read_profile(*profile));

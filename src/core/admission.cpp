@@ -183,6 +183,7 @@ Result<Receipt> Admission::update(const Post& post) {
   if (plan.fault) return fail(*plan.fault);
 
   Revision revision = revision_of(*live.front());
+  revision.confine(plan.permitted_cells);
   if (post.hold) {
     std::vector<std::string> others;
     for (const Roster::Entry* other : std::span(live).subspan(1)) others.push_back(other->id());
@@ -225,6 +226,12 @@ Result<Receipt> Admission::set_infos(Revision& revision, const Post& post, const
 
 Result<Receipt> Admission::hold(Revision& revision, const Post& post, const Named& named,
                                 std::vector<std::string> others) {
+  // An approval names the message by its identifier alone, whatever its sender.
+  const Alert& alert = revision.alert();
+  if (std::ranges::count(alert.chain, post.plan.identifier, &plan::Reference::identifier) > 0) {
+    return fail("identifier_reused", fmt::format("another message of alert {} has the identifier {}",
+                                                 alert.id, quote(post.plan.identifier)));
+  }
   revision.alert().notices = post.plan.notices;
   return revision.hold({actor_.client, post.plan.identifier, now_, post.plan.infos, std::move(others)})
       .map([&] { return take(revision, post, named, "alert_held"); });

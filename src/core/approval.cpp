@@ -22,6 +22,7 @@ Result<Receipt> Admission::decide(const Decision& decision) {
     keep(revision, decision.approve ? "alert_resumed" : "alert_cancelled", "after a restore");
     return receipt;
   }
+  if (decision.only_resume) return fail("not_held", fmt::format("alert {} is not suspended", alert.id));
   if (!alert.held)
     return fail("not_held", fmt::format("no message of alert {} waits for approval", alert.id));
   if (!decision.identifier.empty() && decision.identifier != alert.held->identifier) {

@@ -135,6 +135,12 @@ Result<> Revision::inherit_areas(std::vector<plan::Info>& infos, const Matches& 
     info.area = first->area;
     if (!info.never_fenced) info.payload.coordinates = first->payload.coordinates;
   }
+  for (const plan::Info& info : infos) {
+    if (!permitted_ || (!info.area->whole_network && permitted_->includes(info.area->cells))) continue;
+    return fail("forbidden",
+                fmt::format("the info in {} would keep an area that reaches outside this client's",
+                            quote(info.language)));
+  }
   return {};
 }
 

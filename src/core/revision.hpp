@@ -18,6 +18,8 @@ class Revision {
   Result<> set_infos(std::vector<plan::Info> infos, const CellSet& warned);
   /// Lets a message wait, in place of any that did before. What is on air stays.
   Result<> hold(Held held);
+  /// Bounds the areas that the `info`s may inherit.
+  void confine(std::optional<CellSet> permitted) { permitted_ = std::move(permitted); }
   void cancel();
   /// Stops the languages of these `info`s, in their areas.
   void cancel_part(const std::vector<plan::Info>& infos);
@@ -49,6 +51,7 @@ class Revision {
   std::vector<MessageKey>& taken_;
   WallTime now_;
   std::uint64_t stamp_;
+  std::optional<CellSet> permitted_;
   std::uint16_t exhausted_ = 0;
 };
 

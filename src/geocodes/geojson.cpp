@@ -126,10 +126,7 @@ Result<> add_feature(const json::value& feature, std::size_t number, const Impor
   return {};
 }
 
-}  // namespace
-
-Result<Import> read_geojson(std::string_view text, const ImportOptions& options) {
-  json::monotonic_resource memory;
+Result<json::value> parse(std::string_view text, json::monotonic_resource& memory) {
   json::parse_options tolerance;
   tolerance.allow_invalid_utf8 = true;
   json::parser parser({}, tolerance);
@@ -140,7 +137,32 @@ Result<Import> read_geojson(std::string_view text, const ImportOptions& options)
     return invalid(fmt::format("line {}, column {}: not JSON: {}", std::ranges::count(before, '\n') + 1,
                                before.size() - (before.rfind('\n') + 1) + 1, error.message()));
   }
-  const json::value document = parser.release();
+  return parser.release();
+}
+
+}  // namespace
+
+Result<std::vector<geo::Polygon>> read_polygons(std::string_view text) {
+  json::monotonic_resource memory;
+  const auto document = parse(text, memory);
+  if (!document) return fail(document.error());
+  const json::array* features = member(*document, "features").if_array();
+  const auto items =
+      features != nullptr ? std::span(features->data(), features->size()) : std::span(&*document, 1);
+  std::vector<geo::Polygon> polygons;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const json::value& geometry = type_of(items[i]) == "Feature" ? member(items[i], "geometry") : items[i];
+    if (const auto added = add_geometry(geometry, polygons); !added)
+      return invalid(fmt::format("feature {}: {}", i + 1, added.error().detail));
+  }
+  return polygons;
+}
+
+Result<Import> read_geojson(std::string_view text, const ImportOptions& options) {
+  json::monotonic_resource memory;
+  const auto parsed = parse(text, memory);
+  if (!parsed) return fail(parsed.error());
+  const json::value& document = *parsed;
   const json::array* features = member(document, "features").if_array();
   if (type_of(document) != "FeatureCollection" || features == nullptr)
     return invalid("the file is JSON, but no GeoJSON FeatureCollection with a list of features");

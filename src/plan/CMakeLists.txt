@@ -9,7 +9,7 @@ foreach(profile IN LISTS profiles)
 endforeach()
 file(CONFIGURE OUTPUT shipped_profiles.inc CONTENT "@shipped@" @ONLY)
 
-# Stands alone so that the configuration links no geometry.
+# Stands alone so that the configuration does not link the planner.
 cbc_module(profile SOURCES profile.cpp PUBLIC cbc::config_reader PRIVATE cbc::cbs)
 target_include_directories(cbc_profile PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 

@@ -28,7 +28,9 @@ std::string describe_misplaced(const cap::Message& message) {
 class AreaBuilder {
  public:
   explicit AreaBuilder(const Request& request)
-      : cells_(request.cells), geocodes_(request.cells, request.catalogue) {}
+      : cells_(request.cells),
+        geocodes_(request.cells, request.catalogue),
+        require_shapes_(request.sender.require_shapes && request.message.type != cap::MessageType::cancel) {}
 
   Result<Area> build(const cap::Info& info, std::vector<Notice>& notices) && {
     for (std::size_t i = 0; i < info.areas.size(); ++i) {
@@ -65,6 +67,8 @@ class AreaBuilder {
     if (auto added = add_shapes(area.circles, "circle", parse_circle); !added) return added;
     // Geocodes beside a shape are often the whole counties that it touches.
     if (shapes_.size() > before) return {};
+    if (require_shapes_ && !area.geocodes.empty())
+      return fail("forbidden", "which has geocodes but no polygon or circle: this client must send shapes");
     for (std::size_t i = 0; i < area.geocodes.size(); ++i) {
       if (auto added = geocodes_.add(area.geocodes[i]); !added) return in_part("geocode", i, added.error());
     }
@@ -92,6 +96,7 @@ class AreaBuilder {
 
   const cells::Database& cells_;
   Geocodes geocodes_;
+  bool require_shapes_;
   std::vector<geo::Shape> shapes_;
   std::vector<geo::Shape> epicentres_;
   bool any_empty_ = false;
@@ -138,6 +143,8 @@ Result<Area> whole_network(const Request& request, std::size_t index) {
   if (!std::ranges::all_of(request.message.infos, [](const cap::Info& info) { return info.areas.empty(); })) {
     return fail(missing_area(index));
   }
+  if (request.sender.require_shapes)
+    return fail("forbidden", "the Alert has no polygon or circle: this client must send shapes");
   if (!request.sender.nationwide) {
     return fail("forbidden",
                 "an Alert without any area goes to the whole network, and this client lacks the right "

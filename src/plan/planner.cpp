@@ -4,7 +4,7 @@
 
 #include "broadcasts.hpp"
 #include "cancel.hpp"
-#include "cbc/cap/reader.hpp"
+#include "cbc/cap/signature.hpp"
 #include "gate.hpp"
 #include "shapes.hpp"
 
@@ -63,12 +63,13 @@ Result<> plan_content(const Request& request, Plan& plan) {
 Result<Plan> make_plan(std::string_view body, const Settings& settings, const Sender& sender,
                        const cells::Database& cells, WallTime now, const geocodes::Catalogue& catalogue,
                        std::string_view charset) {
-  const auto message = cap::read(body,
-                                 {.xml_depth = settings.max_xml_depth,
-                                  .infos = settings.max_infos,
-                                  .references = settings.max_references,
-                                  .body_bytes = settings.max_body_bytes},
-                                 charset);
+  const cap::Limits limits{.xml_depth = settings.max_xml_depth,
+                           .infos = settings.max_infos,
+                           .references = settings.max_references,
+                           .body_bytes = settings.max_body_bytes};
+  const auto message = sender.signing_certificates.empty()
+                           ? cap::read(body, limits, charset)
+                           : cap::read_signed(body, sender.signing_certificates, limits, charset);
   if (!message) return fail(message.error());
   if (auto within = check_vertices(*message, settings); !within) return fail(within.error());
 

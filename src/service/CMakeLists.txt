@@ -5,4 +5,5 @@ cbc_module(service
   SOURCES cell_keeper.cpp centre.cpp event_json.cpp geocode_keeper.cpp notifier.cpp service.cpp storage.cpp webhook.cpp
           fair_workers.cpp machine.cpp refusals.cpp reload.cpp
   PUBLIC cbc::alarms cbc::cells cbc::config cbc::core cbc::geocodes cbc::io cbc::plan cbc::store cbc::trace
-  PRIVATE Boost::json cbc::cap cbc::http cbc::sbcap_link OpenSSL::Crypto PkgConfig::systemd spdlog::spdlog)
+  PRIVATE Boost::json cbc::cap cbc::http cbc::policy cbc::sbcap_link OpenSSL::Crypto
+          PkgConfig::systemd spdlog::spdlog)

@@ -7,6 +7,7 @@
 #include "cbc/base/text.hpp"
 #include "cbc/cap/reader.hpp"
 #include "cbc/plan/planner.hpp"
+#include "cbc/policy/policy.hpp"
 #include "machine.hpp"
 #include "webhook.hpp"
 
@@ -73,10 +74,17 @@ void Service::plan(std::shared_ptr<const std::string> body, std::string charset,
   planners_.post(
       client.name, urgent,
       [this, body = std::move(body), charset = std::move(charset), settings = client.planning,
-       sender = plan::Sender{client.nationwide}, database = cells_.database(),
+       nationwide = client.nationwide, bounds = client.policy, database = cells_.database(),
        catalogue = geocodes_.catalogue(), at, done = std::move(done)]() mutable {
+        const plan::Sender sender{nationwide, bounds->require_shapes, bounds->signing_certificates};
         auto post = plan::make_plan(*body, *settings, sender, *database, at, catalogue, charset)
-                        .map([&](plan::Plan&& plan) { return core::Post{std::move(plan), body}; });
+                        .and_then([&](plan::Plan&& plan) {
+                          return policy::enforce(*bounds, std::move(plan), database);
+                        })
+                        .map([&](plan::Plan&& plan) {
+                          const bool hold = policy::must_hold(*bounds, plan);
+                          return core::Post{.plan = std::move(plan), .body = body, .hold = hold};
+                        });
         loop_.post([post = std::move(post), done = std::move(done)]() mutable { done(std::move(post)); });
       });
 }

@@ -21,6 +21,10 @@
 #include "cbc/sctp/sctp.hpp"
 #include "cbc/trace/trace.hpp"
 
+namespace cbc::policy {
+struct Policy;
+}
+
 /// The daemon's configuration, with its defaults. docs/configuration.md describes each key.
 namespace cbc::config {
 
@@ -63,6 +67,8 @@ struct Client {
   std::optional<Webhook> webhook;
   /// Its profile or else the daemon's, with `[cap]` and all else that planning needs. Set by `load`.
   std::shared_ptr<const plan::Settings> planning;
+  /// What it may broadcast. Set by `load`.
+  std::shared_ptr<const policy::Policy> policy;
 };
 
 /// `geographical_scope` and `indications` are in `Config::core`.

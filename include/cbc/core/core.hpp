@@ -34,6 +34,8 @@ struct Decision {
   bool approve = false;
   /// If set, the held message must be this one.
   std::string identifier;
+  /// It is meant for a suspended alert, and must not release a held message.
+  bool only_resume = false;
 };
 using Command = std::variant<Post, Delete, StopAll, Decision>;
 

@@ -22,4 +22,7 @@ struct Import {
 /// the feature or line, or with `too_large`.
 Result<Import> import_file(std::string_view file, const ImportOptions& options);
 
+/// Every polygon of a GeoJSON geometry, Feature or FeatureCollection. Fails with `invalid_geocodes`.
+Result<std::vector<geo::Polygon>> read_polygons(std::string_view text);
+
 }  // namespace cbc::geocodes

@@ -80,6 +80,8 @@ struct Plan {
   /// In document order, without those that are left out.
   std::vector<Info> infos;
   std::vector<Notice> notices;
+  /// Set for a client that is bound to an area. An `info` without an area may inherit no other cells.
+  std::optional<CellSet> permitted_cells;
 
   /// Refuses the message unless it is a repeat of one already taken.
   std::optional<Error> fault;
