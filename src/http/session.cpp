@@ -118,7 +118,12 @@ void Session::parse() {
     if (!parser_->has_head()) return read();
     if (!judge_head()) return;
   }
-  if (auto fed = parser_->feed(input_); !fed) return refuse(fed.error());
+  try {
+    if (auto fed = parser_->feed(input_); !fed) return refuse(fed.error());
+  } catch (const std::bad_alloc&) {
+    std::string().swap(parser_->request().body);
+    return refuse(413, {"too_large", "the body does not fit in the server's memory"});
+  }
   if (!within_limit(parser_->request().body.size())) return;
   parser_->is_done() ? handle() : await_body();
 }

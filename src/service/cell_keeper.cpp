@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include "memory.hpp"
+
 namespace cbc::service {
 namespace {
 
@@ -28,9 +30,13 @@ void CellKeeper::start_next() {
   Job& job = jobs_.front();
   thread_.post([this, before = database_, file = std::move(job.file), options = job.options,
                 dry_run = job.dry_run]() mutable {
-    Outcome outcome = cells::import_csv(*before, *file, options);
-    file.reset();
-    std::string blob = outcome && !dry_run ? outcome->database->serialize() : "";
+    std::string blob;
+    Outcome outcome = within_memory([&] {
+      Outcome imported = cells::import_csv(*before, *file, options);
+      file.reset();
+      if (imported && !dry_run) blob = imported->database->serialize();
+      return imported;
+    });
     loop_.post([this, outcome = std::move(outcome), blob = std::move(blob)]() mutable {
       store(std::move(outcome), std::move(blob));
     });

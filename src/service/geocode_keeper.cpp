@@ -4,6 +4,8 @@
 
 #include "cbc/base/text.hpp"
 
+#include "memory.hpp"
+
 namespace cbc::service {
 namespace {
 
@@ -20,7 +22,7 @@ Result<Change> change_in(geocodes::Catalogue& catalogue, const std::string* file
     catalogue.erase(options.name);
     return Change{std::move(set)};
   }
-  auto read = geocodes::import_file(*file, options);
+  auto read = within_memory([&] { return geocodes::import_file(*file, options); });
   if (!read) return fail(read.error());
   auto set = std::make_shared<const geocodes::Set>(std::move(read->set));
   catalogue.put(set);

@@ -23,7 +23,7 @@ def test_each_act_has_its_client_address_and_time(lab):
     message = cap.alert(Info("Leave now.", lab.west.area))
     alert = cbcd.post(message)
     cbcd.post(message.update(Info("Leave at once.", lab.west.area)))
-    call(cbcd.operator, "DELETE", f"/api/v1/alerts/{alert['id']}").expect(202)
+    call(cbcd.operator, "DELETE", f"/api/v1/alerts/{alert['id']}?wait=50").expect(202)
     call(cbcd.operator, "POST", "/api/v1/stop-all").expect(202)
     call(cbcd.cbe, "POST", "/api/v1/stop-all").expect(403)
     call(cbcd.cbe, "DELETE", "/api/v1/alerts/0").expect(404)
@@ -139,8 +139,9 @@ def test_users_text_stays_text(start_lab):
     alert = send_cap(message).expect(202)
     assert (alert["sender"], alert["identifier"]) == (NASTY, NASTY)
     lab.traps.wait_trap("broadcast_empty_area", site.node, alert=alert["id"])
-    assert [item["id"] for item in get(cbcd.cbe, "alerts", sender=NASTY, identifier=NASTY)["items"]] == [alert["id"]]
-    assert get(cbcd.cbe, "alerts", sender="' OR '1'='1")["items"] == []
+    found = get(cbcd.cbe, f"alerts?sender={quote(NASTY)}&identifier={quote(NASTY)}")["items"]
+    assert [item["id"] for item in found] == [alert["id"]]
+    assert get(cbcd.cbe, "alerts", sender="'OR'1'='1")["items"] == []
 
     send_cap(replace(message, infos=[replace(info, text="Stay.")]), Accept="application/cap+xml")
     send_cap(replace(cap.alert(info).cancel(), references=NASTY.replace(" ", "")))

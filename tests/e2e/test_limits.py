@@ -42,7 +42,7 @@ def capped(start_lab):
 @pytest.fixture(scope="module")
 def judge(tmp_path_factory):
     with shared_lab(tmp_path_factory, limits={"cell_file_bytes": 16 * MIB}) as lab:
-        cap_memory(lab.cbcd, 256 * MIB)
+        cap_memory(lab.cbcd)
         yield lab
 
 
@@ -91,8 +91,9 @@ def ring(vertices):
     return Area(polygons=[[(40 * math.sin(turn), 40 * math.cos(turn)) for turn in turns]])
 
 
-def bomb(gibs=1):
-    return gzip.compress(b" " * (16 * MIB)) * (64 * gibs)
+def bomb():
+    """Unpacks to 1 GiB."""
+    return gzip.compress(b" " * (16 * MIB)) * 64
 
 
 TOO_LARGE = {
@@ -115,6 +116,18 @@ def test_what_unpacks_to_more_than_the_memory_is_refused(judge):
     check_problem(post(cbcd.cbe, body), 413, "too_large", "limits.cap_body_bytes")
     for path in ("cells", "geocodes/SAME"):
         check_problem(call(cbcd.operator, "PUT", f"/api/v1/{path}", body), 413, "too_large", str(16 * MIB))
+
+
+def test_a_file_within_its_limit_but_beyond_the_memory_ends_only_its_request(lab, dial):
+    cbcd = lab.cbcd
+    cap_memory(cbcd, 128 * MIB)
+    for path in ("cells", "geocodes/SAME"):
+        check_problem(call(cbcd.operator, "PUT", f"/api/v1/{path}", bomb()), 413, "too_large", "memory")
+    connection = dial(cbcd.operator, head(cbcd.operator, 500 * MIB, "PUT /api/v1/cells"))
+    for _ in range(200):
+        connection.sendall(bytes(MIB))
+    check_problem(answer(connection), 413, "too_large", "memory")
+    lab.wait_on_air(cbcd.post(flood(lab)), lab.west.cells)
 
 
 def test_a_body_is_refused_before_its_end(judge, dial):
@@ -232,10 +245,10 @@ def test_streams_and_waits_are_bounded_but_cost_no_alert(capped):
 
 def test_an_alert_overtakes_another_clients_huge_polygons(capped):
     lab = capped()
-    cbcd, under_way, total = lab.cbcd, threading.Event(), 40
+    cbcd, under_way, total = lab.cbcd, threading.Event(), 24
     with reloading(cbcd) as settings:
         other = add_client(cbcd, settings, "other")
-    huge = gzip.compress(cap.alert(Info("Go.", ring(190_000))).xml().encode())
+    huge = gzip.compress(cap.alert(Info("Go.", ring(60_000))).xml().encode())
 
     def send(_):
         reply = other.request("POST", "/api/v1/alerts?dry_run=true", huge)

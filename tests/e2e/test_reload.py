@@ -36,7 +36,7 @@ def test_clients_change_and_live_alerts_do_not(lab):
 
 def test_a_profile_is_read_again(lab):
     profile = lab.folder / "mine.toml"
-    for message_id in (4375, 4373):
+    for message_id in (4372, 4371):
         profile.write_text(f'extends = "default"\n[message_ids]\nextreme = {message_id}\n')
         with reloading(lab.cbcd) as settings:
             settings["client"][0]["profile"] = "mine.toml"
