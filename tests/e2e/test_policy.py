@@ -1,6 +1,8 @@
 """The bounds of a client, and messages that wait for approval."""
 
 import json
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
 
@@ -275,3 +277,21 @@ def test_a_message_that_expired_while_it_waited_is_not_sent(lab):
     check_problem(decide(lab.cbcd.operator, alert, "approve"), 422, "expired")
     wait_alarms(lab)
     assert lab.writes() == {}
+
+
+def test_resuming_a_restored_alert_does_not_release_its_held_update(lab):
+    alert = send(lab, "held", first := cap.alert(Info(TEXT, lab.west.area, **SEVERE))).expect(202)
+    other = send(lab, "held", cap.alert(Info("Stay.", lab.west.area, **SEVERE))).expect(202)
+    send(lab, "held", first.update(Info("Run."))).expect(202)
+    lab.cbcd.stop()
+    with closing(sqlite3.connect(lab.folder / "cbcd.db")) as store, store:
+        store.execute("INSERT INTO facts (name, value) VALUES ('restored', 1)")  # As a backup is marked.
+    lab.cbcd.start()
+    assert get(lab.cbcd.viewer, f"alerts/{alert['id']}")["state"] == "suspended"
+
+    check_problem(decide(lab.cbcd.operator, alert, "approve"), 409, "not_held", "suspended")
+    assert decide(lab.cbcd.operator, other, "refuse").expect(202)["state"] in ("stopping", "stopped")
+    assert decide(lab.cbcd.operator, alert, "resume").expect(202)["state"] != "suspended"
+    check_problem(decide(lab.cbcd.operator, alert, "resume"), 409, "not_held")
+    check_on_air(lab, alert, TEXT, lab.west.cells)
+    wait_alarms(lab, alert)
