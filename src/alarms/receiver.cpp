@@ -168,7 +168,9 @@ int Receiver::on_answer(int operation, netsnmp_session* /*session*/, int /*reque
                         void* self) {
   Receiver& receiver = *static_cast<Receiver*>(self);
   if (receiver.exchange_ != Exchange::open || operation == NETSNMP_CALLBACK_OP_RESEND) return 1;
-  if (operation != NETSNMP_CALLBACK_OP_RECEIVED_MESSAGE) {
+  // Net-SNMP 5.9 hands over a report as a security error.
+  const bool is_report = pdu != nullptr && pdu->command == SNMP_MSG_REPORT;
+  if (operation != NETSNMP_CALLBACK_OP_RECEIVED_MESSAGE && !is_report) {
     receiver.exchange_ = Exchange::failed;
     receiver.fault_ =
         operation == NETSNMP_CALLBACK_OP_TIMED_OUT ? "no acknowledgement" : "the exchange failed";
@@ -176,8 +178,9 @@ int Receiver::on_answer(int operation, netsnmp_session* /*session*/, int /*reque
     receiver.exchange_ = Exchange::discovered;
   } else if (pdu->command == SNMP_MSG_RESPONSE) {
     receiver.exchange_ = Exchange::acknowledged;
-  } else if (const int report = snmpv3_get_report_type(pdu); report != SNMPERR_NOT_IN_TIME_WINDOW) {
-    // On that one report, Net-SNMP takes the receiver's time and sends again.
+  } else if (const int report = snmpv3_get_report_type(pdu);
+             report != SNMPERR_NOT_IN_TIME_WINDOW || operation != NETSNMP_CALLBACK_OP_RECEIVED_MESSAGE) {
+    // Any report ends it, but for one on the time that Net-SNMP goes on to act on by sending again.
     receiver.exchange_ = Exchange::failed;
     receiver.fault_ = snmp_api_errstring(report);
   }
