@@ -115,9 +115,10 @@ std::size_t end_of_words(std::u32string_view text, std::size_t limit) {
 tl::unexpected<Error> too_long(std::u32string_view text, const Coding& coding) {
   std::string reason = "in GSM 7-bit";
   if (coding.alphabet == Alphabet::ucs2) {
-    const char32_t cause =
-        *std::ranges::find_if(text, [](char32_t c) { return !to_gsm(c) && plain_form(c).empty(); });
-    reason = fmt::format("in UCS2, which U+{:04X} calls for", std::uint32_t{cause});
+    const auto cause =
+        std::ranges::find_if(text, [](char32_t c) { return !to_gsm(c) && plain_form(c).empty(); });
+    reason = "in UCS2";
+    if (cause != text.end()) reason += fmt::format(", which U+{:04X} calls for", std::uint32_t{*cause});
   }
   return fail("text_too_long",
               fmt::format("the text takes {} characters {}; {} pages hold at most {}",
@@ -135,7 +136,7 @@ Result<Content> encode(std::string_view text, std::string_view language, Content
   if (!utf8::is_valid(text.begin(), text.end())) return fail("no_text", "the text is not UTF-8");
   Content content;
   std::u32string characters = read_characters(text);
-  const Alphabet alphabet = choose_alphabet(characters, content.notices);
+  const Alphabet alphabet = options.ucs2 ? Alphabet::ucs2 : choose_alphabet(characters, content.notices);
   const std::string subtag = primary_subtag(language);
 
   Coding coding = choose_coding(alphabet, subtag, options.language_prefix);

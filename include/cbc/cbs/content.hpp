@@ -18,6 +18,8 @@ struct ContentOptions {
   bool truncate = false;
   /// Name a language that has no coding scheme of its own at the start of every page.
   bool language_prefix = true;
+  /// Also where GSM 7-bit would do.
+  bool ucs2 = false;
 };
 
 struct Content {
