@@ -16,12 +16,15 @@ CREATE TABLE alert_progress (
   id       TEXT PRIMARY KEY REFERENCES alerts ON DELETE CASCADE,
   state    TEXT NOT NULL,
   finished INTEGER NOT NULL,
+  changed  INTEGER NOT NULL,
   progress BLOB NOT NULL
 );
 CREATE INDEX alerts_by_state ON alert_progress (state, id);
 CREATE INDEX unfinished_alerts ON alert_progress (id) WHERE finished = 0;
+CREATE INDEX finished_alerts ON alert_progress (changed) WHERE finished = 1;
 
--- CAP messages as received. A row with an empty digest is a name that a message referred to.
+-- CAP messages as received. A row with an empty digest is a name that a message referred to,
+-- or all that retention has left of a message.
 CREATE TABLE messages (
   sequence   INTEGER PRIMARY KEY,
   client     TEXT NOT NULL,
@@ -37,6 +40,7 @@ CREATE TABLE messages (
 );
 CREATE INDEX messages_by_identifier ON messages (identifier);
 CREATE INDEX messages_by_alert ON messages (alert);
+CREATE INDEX names_by_time ON messages (received) WHERE digest = '';
 
 CREATE TABLE serials (
   message_id    INTEGER NOT NULL,

@@ -12,7 +12,7 @@ endforeach()
 file(CONFIGURE OUTPUT migrations.inc CONTENT "@migrations@" @ONLY)
 
 cbc_module(store
-  SOURCES codec.cpp reader.cpp sqlite.cpp store.cpp
+  SOURCES backup.cpp codec.cpp files.cpp reader.cpp retention.cpp sqlite.cpp store.cpp
   PUBLIC cbc::core
   PRIVATE SQLite::SQLite3 cereal::cereal)
 target_include_directories(cbc_store PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -202,7 +202,8 @@ Result<std::optional<std::string>> Reader::event_body(std::int64_t id) {
 }
 
 Result<std::int64_t> Reader::last_event_id() {
-  return guarded([&] { return connection_->integer("SELECT max(id) FROM events"); });
+  return guarded(
+      [&] { return connection_->integer("SELECT seq FROM sqlite_sequence WHERE name = 'events'"); });
 }
 
 }  // namespace cbc::store

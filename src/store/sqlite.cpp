@@ -19,6 +19,12 @@ std::runtime_error error_of(sqlite3* handle) {
       fmt::format("{} ({})", sqlite3_errmsg(handle), std::generic_category().message(cause)));
 }
 
+[[noreturn]] void throw_error(sqlite3* handle) {
+  const int status = sqlite3_errcode(handle) & 0xFF;
+  if (status == SQLITE_CORRUPT || status == SQLITE_NOTADB) throw Corrupt(sqlite3_errmsg(handle));
+  throw error_of(handle);
+}
+
 /// SQLite takes a null pointer for NULL, which an empty view may have.
 const char* data_of(std::string_view bytes) { return bytes.empty() ? "" : bytes.data(); }
 
@@ -31,7 +37,7 @@ Query::~Query() {
 }
 
 void Query::check(int status) const {
-  if (status != SQLITE_OK) throw error_of(sqlite3_db_handle(statement_));
+  if (status != SQLITE_OK) throw_error(sqlite3_db_handle(statement_));
 }
 
 void Query::bind(std::int64_t value) { check(sqlite3_bind_int64(statement_, ++bound_, value)); }
@@ -65,7 +71,11 @@ Connection::Connection(const std::filesystem::path& path, bool writable) {
     throw std::runtime_error(reason);
   }
   sqlite3_busy_timeout(handle_, kBusyTimeoutMs);
+  // A start that fails must leave the files as they were.
+  sqlite3_db_config(handle_, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
 }
+
+bool Connection::has_written() const { return sqlite3_total_changes64(handle_) > 0; }
 
 Connection::~Connection() {
   for (const auto& [sql, statement] : statements_) sqlite3_finalize(statement);
@@ -77,13 +87,13 @@ sqlite3_stmt* Connection::prepare(std::string_view sql) {
   sqlite3_stmt* statement = nullptr;
   if (sqlite3_prepare_v3(handle_, sql.data(), static_cast<int>(sql.size()), SQLITE_PREPARE_PERSISTENT,
                          &statement, nullptr) != SQLITE_OK) {
-    throw error_of(handle_);
+    throw_error(handle_);
   }
   return statements_.emplace(sql, statement).first->second;
 }
 
 void Connection::run_script(const char* sql) {
-  if (sqlite3_exec(handle_, sql, nullptr, nullptr, nullptr) != SQLITE_OK) throw error_of(handle_);
+  if (sqlite3_exec(handle_, sql, nullptr, nullptr, nullptr) != SQLITE_OK) throw_error(handle_);
 }
 
 void Connection::roll_back() {

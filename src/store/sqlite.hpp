@@ -16,6 +16,11 @@ struct sqlite3_stmt;
 /// SQLite's C API with lifetimes. Inside the store a failure is an exception; `guarded` makes it a value.
 namespace cbc::store {
 
+/// SQLite found the file damaged.
+struct Corrupt : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 struct Blob {
   std::string_view bytes;
 };
@@ -72,6 +77,8 @@ class Connection {
     Query row = query(sql, values...);
     return row.step() ? row.integer(0) : 0;
   }
+  /// Whether this connection has changed any row.
+  bool has_written() const;
   /// Several statements.
   void run_script(const char* sql);
 

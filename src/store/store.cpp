@@ -1,13 +1,11 @@
 #include "cbc/store/store.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <array>
 
 #include "codec.hpp"
+#include "files.hpp"
 #include "sqlite.hpp"
 
 namespace cbc::store {
@@ -16,20 +14,9 @@ namespace {
 constexpr std::array kMigrations{
 #include "migrations.inc"
 };
-/// "CBCD"
-constexpr std::int64_t kApplicationId = 0x43424344;
 
 void migrate(Connection& connection) {
   const auto version = connection.integer("PRAGMA user_version");
-  const auto owner = connection.integer("PRAGMA application_id");
-  const bool blank =
-      owner == 0 && version == 0 && connection.integer("SELECT count(*) FROM sqlite_schema") == 0;
-  if (!blank && (owner != kApplicationId || version < 1))
-    throw std::runtime_error("it is the database of another program");
-  if (version > std::ssize(kMigrations)) {
-    throw std::runtime_error(fmt::format("it has format {} of a newer release, and this one reads up to {}",
-                                         version, kMigrations.size()));
-  }
   connection.run_script("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;");
   for (auto next = static_cast<std::size_t>(version); next < kMigrations.size(); ++next) {
     connection.transaction([&] {
@@ -39,19 +26,6 @@ void migrate(Connection& connection) {
               .c_str());
     });
   }
-}
-
-/// A file of its own, since closing any descriptor of the database would drop SQLite's locks on it.
-Result<int> lock(const std::filesystem::path& path) {
-  std::error_code ignored;
-  const std::string name = std::filesystem::weakly_canonical(path, ignored).string() + ".lock";
-  const int descriptor = ::open(name.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-  if (descriptor < 0)
-    return fail("store_unavailable",
-                fmt::format("cannot create {}: {}", name, std::generic_category().message(errno)));
-  if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) return descriptor;
-  close(descriptor);
-  return fail("store_unavailable", fmt::format("{} is in use by another cbcd", path.string()));
 }
 
 void put_message(Connection& connection, const core::MessageRecord& message) {
@@ -79,23 +53,27 @@ void put_value(Connection& connection, const std::string& name, std::string_view
 
 }  // namespace
 
-Store::Store(std::unique_ptr<Connection> connection, int lock)
-    : connection_(std::move(connection)), lock_(lock) {}
+std::int64_t current_format() { return std::ssize(kMigrations); }
 
+Store::Store(std::unique_ptr<Lock> lock, std::unique_ptr<Connection> connection)
+    : lock_(std::move(lock)), connection_(std::move(connection)) {}
+
+/// After a clean stop the one file holds everything. If this fails, the log still does.
 Store::~Store() {
-  connection_.reset();
-  close(lock_);
+  if (connection_->has_written()) (void)guarded([&] { connection_->run("PRAGMA wal_checkpoint(TRUNCATE)"); });
 }
 
 Result<std::unique_ptr<Store>> Store::open(const std::filesystem::path& path) {
-  const auto locked = lock(path);
-  if (!locked) return fail(locked.error());
   try {
+    auto lock = std::make_unique<Lock>(path);
+    if (std::filesystem::exists(path)) {
+      set_stale_log_aside(path);
+      inspect(path, Depth::start);
+    }
     auto connection = std::make_unique<Connection>(path, true);
     migrate(*connection);
-    return std::unique_ptr<Store>(new Store(std::move(connection), *locked));
+    return std::unique_ptr<Store>(new Store(std::move(lock), std::move(connection)));
   } catch (const std::exception& error) {
-    close(*locked);
     return fail("store_unavailable",
                 fmt::format("cannot open the database {}: {}", path.string(), error.what()));
   }
@@ -131,9 +109,11 @@ void Store::put(const core::AlertRecord& record) {
     stored = record.alert;
   }
   connection_->run(
-      "INSERT INTO alert_progress VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE "
-      "SET state = excluded.state, finished = excluded.finished, progress = excluded.progress",
-      alert.id, to_string(record.state), int{record.finished}, Blob{encode(record.progress)});
+      "INSERT INTO alert_progress VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE "
+      "SET state = excluded.state, finished = excluded.finished, changed = excluded.changed, "
+      "progress = excluded.progress",
+      alert.id, to_string(record.state), int{record.finished}, Now::from_clocks().wall,
+      Blob{encode(record.progress)});
   if (record.finished) stored_intents_.erase(alert.id);
 }
 

@@ -11,18 +11,41 @@
 namespace cbc::store {
 
 class Connection;
+class Lock;
+
+/// One pass of retention, and how far it has got.
+struct Sweep {
+  /// A webhook: the fact that holds the last event it delivered, and whose events it gets if not everybody's.
+  struct Follower {
+    std::string fact;
+    std::optional<std::string> owner;
+  };
+
+  WallTime now;
+  Millis retention{};
+  std::vector<Follower> followers;
+
+  std::int64_t after_event = 0;
+  bool done = false;
+  /// How many were dropped.
+  std::size_t alerts = 0;
+  std::size_t events = 0;
+};
 
 /// The only connection that writes.
 class Store {
  public:
   /// Creates the database or brings it up to date. It stays locked against other daemons until this is
-  /// destroyed.
+  /// destroyed. One that is damaged or of a newer release is refused and left as it is.
   static Result<std::unique_ptr<Store>> open(const std::filesystem::path& path);
   ~Store();
 
   /// All of them or none, and on disk when this returns.
   Result<> commit(std::span<const core::Write> writes);
   Result<> put_fact(const std::string& name, std::string_view value);
+  /// Drops one small batch of what is past retention. Serials stay: their number is bounded, and their order
+  /// of use says which to take next.
+  Result<> prune(Sweep& sweep);
 
   /// A large value is written in three steps, each a short transaction. Until the last, readers see the old
   /// one.
@@ -32,11 +55,11 @@ class Store {
   Result<> finish_blob(const std::string& name, std::int64_t version);
 
  private:
-  Store(std::unique_ptr<Connection> connection, int lock);
+  Store(std::unique_ptr<Lock> lock, std::unique_ptr<Connection> connection);
   void put(const core::AlertRecord& record);
 
+  std::unique_ptr<Lock> lock_;
   std::unique_ptr<Connection> connection_;
-  int lock_;
   /// The intents that are known to be stored, which need not be written again with each change of progress.
   std::map<std::string, std::weak_ptr<const core::Alert>> stored_intents_;
 };
