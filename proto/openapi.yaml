@@ -239,6 +239,8 @@ paths:
           content:
             application/cap+xml:
               schema: {type: string}
+            application/json:
+              schema: {type: object, description: "The message of an alert that came through OsmoCBC's interface."}
         "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthenticated"}
         "404": {$ref: "#/components/responses/NotFound"}
@@ -598,6 +600,90 @@ paths:
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
+  /api/v1/backup:
+    get:
+      operationId: getBackup
+      summary: A consistent copy of the database
+      description: The answer begins once the copy is made. Alerts go on meanwhile. See docs/backup.md.
+      x-roles: [operator]
+      responses:
+        "200":
+          description: An SQLite file, as an attachment.
+          content:
+            application/vnd.sqlite3:
+              schema: {type: string, pattern: "^SQLite format 3"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409":
+          description: "`backup_running`: another backup is being made or fetched."
+          content:
+            application/problem+json:
+              schema: {$ref: "#/components/schemas/Problem"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/ecbe/v1/message:
+    post:
+      operationId: postEcbeMessage
+      summary: Broadcast to the whole network, through OsmoCBC's interface
+      description: Needs the right `nationwide`, and a client without bounds. See docs/ecbe.md.
+      x-roles: [cbe, operator]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/EcbeMessage"}
+      responses:
+        "201":
+          description: Stored durably, and on its way.
+          headers:
+            Location:
+              description: Of the alert.
+              required: true
+              schema: {type: string}
+          content:
+            text/plain:
+              schema: {const: Created}
+        "400": {$ref: "#/components/responses/EcbeRefusal"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/EcbeRefusal"}
+        "409":
+          description: A message of this interface is live under that identifier.
+          content:
+            text/plain:
+              schema: {const: Could not allocate}
+        "429": {$ref: "#/components/responses/EcbeRefusal"}
+        "503": {$ref: "#/components/responses/EcbeRefusal"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/ecbe/v1/message/{message_id}:
+    parameters:
+      - name: message_id
+        in: path
+        required: true
+        schema: {type: integer, minimum: 0, maximum: 65535}
+    delete:
+      operationId: deleteEcbeMessage
+      summary: Stop the message that came through OsmoCBC's interface under this identifier
+      x-roles: [cbe, operator]
+      responses:
+        "200":
+          description: The stop is stored, and on its way.
+          content:
+            text/plain:
+              schema: {const: OK}
+        "400": {$ref: "#/components/responses/EcbeRefusal"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404":
+          description: None is live, or it is another CBE's.
+          content:
+            text/plain:
+              schema: {const: Unknown message ID}
+        "503": {$ref: "#/components/responses/EcbeRefusal"}
+        default: {$ref: "#/components/responses/Other"}
+
   /metrics:
     get:
       operationId: getMetrics
@@ -733,6 +819,13 @@ components:
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Alert"}
+    EcbeRefusal:
+      description: The reason as text, or a problem document for what all routes refuse alike.
+      content:
+        text/plain:
+          schema: {type: string, minLength: 1}
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
     Imported:
       description: Stored durably and in use, unless it is a dry run.
       content:
@@ -931,6 +1024,29 @@ components:
     FailureReason:
       enum: [empty_area, not_scheduled, unknown_tracking_area, rejected, cell_failure, displaced, peer_down, no_route]
 
+    EcbeMessage:
+      type: object
+      required: [cbe_name, repetition_period, scope, smscb_message]
+      properties:
+        cbe_name: {type: string, minLength: 1, maxLength: 256}
+        category: {enum: [normal, high_priority, background]}
+        repetition_period: {type: integer, minimum: 0, maximum: 4095}
+        num_of_bcast: {type: integer, minimum: 0, maximum: 65535}
+        warning_period_sec: {type: integer, minimum: 0, maximum: 65535}
+        scope: {type: object, required: [scope_plmn]}
+        smscb_message:
+          type: object
+          required: [message_id, serial_nr, payload]
+          properties:
+            message_id: {type: integer, minimum: 0, maximum: 65535}
+            serial_nr:
+              description: docs/ecbe.md has the members of each form, here and in `payload`.
+              type: object
+              oneOf: [{required: [serial_nr_encoded]}, {required: [serial_nr_decoded]}]
+            payload:
+              type: object
+              oneOf: [{required: [payload_encoded]}, {required: [payload_decoded]}, {required: [payload_etws]}]
+
     LinkTest:
       type: object
       required: [link_test]
@@ -1018,7 +1134,7 @@ components:
               hex: {type: string, pattern: "^[0-9a-f]{164}$"}
               length: {type: integer, maximum: 82, description: The octets before the padding.}
         warning_area_coordinates: {type: string, description: "In hex, where they are sent."}
-        repetition_period_s: {type: integer, minimum: 1, maximum: 131071}
+        repetition_period_s: {type: integer, minimum: 0, maximum: 131071}
         number_of_broadcasts: {type: integer, minimum: 0, maximum: 65535, description: 0 is until stopped.}
         effective: {type: [string, "null"], format: date-time}
         expires: {type: [string, "null"], format: date-time}

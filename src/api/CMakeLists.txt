@@ -5,5 +5,6 @@ cbc_module(api
           call.cpp cap_reply.cpp cell_routes.cpp document_routes.cpp
           event_routes.cpp event_stream.cpp geocode_routes.cpp router.cpp system_routes.cpp
           authentication.cpp quota.cpp
+          backup_routes.cpp ecbe_message.cpp ecbe_routes.cpp
   PUBLIC cbc::http cbc::service
-  PRIVATE Boost::json OpenSSL::Crypto spdlog::spdlog)
+  PRIVATE Boost::json cbc::cbs OpenSSL::Crypto spdlog::spdlog)

@@ -4,6 +4,7 @@
 
 #include "alert_json.hpp"
 #include "cbc/base/gzip.hpp"
+#include "cbc/base/text.hpp"
 #include "routes.hpp"
 
 namespace cbc::api {
@@ -106,15 +107,17 @@ void get_alert_cap(const CallPtr& call) {
       return call->refuse({"not_found", fmt::format("alert {} has no message {}; it has {}", id,
                                                     number.value_or(1), found->count)});
     }
+    const bool is_ecbe = trim(*found->body).starts_with('{');
     // The sender chose these octets, and XML can carry script.
     http::Response response{
-        .content_type = "application/cap+xml",
+        .content_type = is_ecbe ? "application/json" : "application/cap+xml",
         .body = std::move(*found->body),
-        .headers = {{"Content-Disposition",
-                     fmt::format("attachment; filename=\"{}-{}.xml\"", id, number.value_or(found->count))},
-                    {"Content-Security-Policy", "default-src 'none'; sandbox"},
-                    {"X-Content-Type-Options", "nosniff"},
-                    {"Message-Count", std::to_string(found->count)}}};
+        .headers = {
+            {"Content-Disposition", fmt::format("attachment; filename=\"{}-{}.{}\"", id,
+                                                number.value_or(found->count), is_ecbe ? "json" : "xml")},
+            {"Content-Security-Policy", "default-src 'none'; sandbox"},
+            {"X-Content-Type-Options", "nosniff"},
+            {"Message-Count", std::to_string(found->count)}}};
     if (is_gzip(response.body)) response.headers.emplace_back("Content-Encoding", "gzip");
     call->respond(std::move(response));
   });

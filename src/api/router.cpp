@@ -13,7 +13,7 @@ namespace {
 using config::Role;
 
 enum class Access : std::uint8_t { open, any_client, senders, readers, operators, metrics };
-enum class Body : std::uint8_t { none, cap, cell_file };
+enum class Body : std::uint8_t { none, cap, cell_file, ecbe };
 
 struct Route {
   std::string_view method;
@@ -52,6 +52,9 @@ constexpr Route kRoutes[] = {
     {"GET", "api/v1/alarms", Access::readers, list_alarms, "limit cursor"},
     {"GET", "api/v1/events", Access::any_client, list_events, "order limit cursor"},
     {"GET", "api/v1/events/*/cap", Access::any_client, get_event_cap},
+    {"GET", "api/v1/backup", Access::operators, get_backup},
+    {"POST", "api/ecbe/v1/message", Access::senders, post_ecbe_message, "", Body::ecbe},
+    {"DELETE", "api/ecbe/v1/message/*", Access::senders, delete_ecbe_message},
     {"GET", "metrics", Access::metrics, get_metrics},
     {"GET", "healthz", Access::open, get_health},
     {"GET", "readyz", Access::open, get_readiness},
@@ -130,6 +133,7 @@ http::Accept accept(service::Service& service, const Route& route, const std::sh
   const config::Limits& limits = service.config().limits;
   http::Accept accept{4096, "the limit of a route that takes no body"};
   if (route.body == Body::cap) accept = {limits.cap_body_bytes, "limits.cap_body_bytes"};
+  if (route.body == Body::ecbe) accept = {65536, "the limit of an ECBE message"};
   if (route.body == Body::cell_file) accept = {limits.cell_file_bytes, "limits.cell_file_bytes"};
   accept.claim = quota;
   if (quota) accept.owner = quota->client()->name;

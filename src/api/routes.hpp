@@ -33,6 +33,11 @@ void list_events(const CallPtr& call);
 void list_alert_events(const CallPtr& call);
 void get_event_cap(const CallPtr& call);
 
+void post_ecbe_message(const CallPtr& call);
+void delete_ecbe_message(const CallPtr& call);
+
+void get_backup(const CallPtr& call);
+
 void list_peers(const CallPtr& call);
 void list_alarms(const CallPtr& call);
 void get_metrics(const CallPtr& call);

@@ -8,6 +8,7 @@
 #include "cbc/api/api.hpp"
 #include "cbc/service/notifier.hpp"
 #include "cbc/service/service.hpp"
+#include "cbc/store/backup.hpp"
 
 namespace cbc {
 namespace {
@@ -56,6 +57,15 @@ Result<> serve(const std::string& file, config::Config config) {
   return {};
 }
 
+Result<> restore(const std::string& file, const std::string& backup) {
+  const auto config = config::load(file);
+  if (!config) return fail(config.error());
+  return store::restore(backup, config->store.path).map([&](const auto& kept) {
+    fmt::print("{} is restored; its live alerts will wait for an operator\n", config->store.path.string());
+    if (kept) fmt::print("the old database is kept as {}\n", kept->string());
+  });
+}
+
 Result<> run(const std::string& file, bool check_only) {
   auto config = config::load(file);
   if (!config) return fail(config.error());
@@ -76,7 +86,12 @@ int main(int argc, char** argv) {
   std::string file;
   bool check_only = false;
   app.add_option("-c,--config", file, "The configuration, in TOML")->required()->type_name("FILE");
-  app.add_flag("--check", check_only, "Validate the configuration and exit");
+  auto* check = app.add_flag("--check", check_only, "Validate the configuration and exit");
+  std::string backup;
+  const auto* restore =
+      app.add_option("--restore", backup, "Put this backup in place of the database and exit")
+          ->type_name("BACKUP")
+          ->excludes(check);
   app.set_version_flag("--version", "cbcd " CBC_VERSION);
   CLI11_PARSE(app, argc, argv);
 
@@ -85,7 +100,7 @@ int main(int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);
   // Until the loop takes it over.
   std::signal(SIGHUP, SIG_IGN);
-  const auto result = cbc::run(file, check_only);
+  const auto result = restore->count() > 0 ? cbc::restore(file, backup) : cbc::run(file, check_only);
   if (!result) fmt::print(stderr, "cbcd: {}\n", result.error().detail);
   return result ? 0 : 1;
 }

@@ -9,6 +9,7 @@
 #include "cbc/plan/planner.hpp"
 #include "cbc/policy/policy.hpp"
 #include "machine.hpp"
+#include "retention.hpp"
 #include "webhook.hpp"
 
 namespace cbc::service {
@@ -54,6 +55,7 @@ Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config c
   const auto webhooks = service->webhooks_->prepare(service->config_);
   if (!webhooks) return fail(webhooks.error());
   (*webhooks)();
+  service->retention_ = std::make_unique<Retention>(*service);
   return service;
 }
 

@@ -43,6 +43,12 @@ void Storage::put_fact(std::string name, std::string value, Done done) {
   });
 }
 
+void Storage::prune(std::shared_ptr<store::Sweep> sweep, Done done) {
+  thread_.post([this, sweep = std::move(sweep), done = std::move(done)]() mutable {
+    loop_.post([done = std::move(done), outcome = store_->prune(*sweep)] { done(outcome); });
+  });
+}
+
 void Storage::put_blob(std::string name, std::string value, Done done) {
   thread_.post([this, job = std::make_shared<BlobJob>(BlobJob{std::move(name), std::move(value),
                                                               std::move(done)})] { continue_blob(job); });

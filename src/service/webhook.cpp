@@ -16,8 +16,6 @@ constexpr Millis kLongestDelay = Seconds{60};
 /// Each save is a sync that an alert may have to wait for. A crash repeats the events of this long.
 constexpr Millis kSaveDelay = Seconds{1};
 
-std::string fact_of(const std::string& client) { return "webhook:" + client; }
-
 std::string to_base64(const Bytes& bytes) {
   Bytes text((bytes.size() + 2) / 3 * 4 + 1);
   EVP_EncodeBlock(text.data(), bytes.data(), static_cast<int>(bytes.size()));

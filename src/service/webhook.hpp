@@ -5,6 +5,9 @@
 
 namespace cbc::service {
 
+/// The fact that holds how far a client's webhook has got.
+inline std::string fact_of(const std::string& client) { return "webhook:" + client; }
+
 /// Posts one client's events to its URL, one at a time and in order. The audit trail is its queue: all it
 /// holds is the id of the last event that the receiver took.
 class Webhook {

@@ -27,13 +27,25 @@ def resolved(node):
     return _RESOLVER.resolve(node["$ref"])[1] if "$ref" in node else node
 
 
+def operation_of(method, path):
+    """Its key in OPERATIONS."""
+    (key,) = (
+        (verb, template)
+        for verb, template in OPERATIONS
+        if verb == method and re.fullmatch(re.sub(r"{\w+}", "[^/]+", template), path.partition("?")[0])
+    )
+    return key
+
+
 def call(client, method, path, body=None, headers=None, **query):
     reply = client.request(method, f"{path}?{urlencode(query)}" if query else path, body, headers)
-    template = re.sub(r"(?<=/alerts/|/events/)[^/]+", "{id}", path.partition("?")[0])
-    responses = OPERATIONS[method, re.sub(r"(?<=/geocodes/)[^/]+", "{valueName}", template)]["responses"]
+    responses = OPERATIONS[operation_of(method, path)]["responses"]
     response = resolved(responses.get(str(reply.status), responses["default"]))
+    for name, header in response.get("headers", {}).items():
+        assert name.lower() in reply.headers or not header.get("required"), f"{reply.request} lacks {name}"
     media_type = reply.headers["content-type"].partition(";")[0]
-    document = reply.json if media_type.endswith("json") else reply.body.decode()
+    encoding = "latin-1" if media_type == "application/vnd.sqlite3" else "utf-8"
+    document = reply.json if media_type.endswith("json") else reply.body.decode(encoding)
     jsonschema.Draft202012Validator(response["content"][media_type]["schema"], _RESOLVER).validate(document)
     return reply
 

@@ -1,11 +1,13 @@
 #pragma once
 
+#include "cbc/service/backups.hpp"
 #include "cbc/service/cell_keeper.hpp"
 #include "cbc/service/fair_workers.hpp"
 #include "cbc/service/geocode_keeper.hpp"
 
 namespace cbc::service {
 
+class Retention;
 class Webhooks;
 
 /// The running daemon, but for its HTTP side.
@@ -32,6 +34,7 @@ class Service {
   /// A reload replaces it, so work beside the loop takes copies.
   const config::Config& config() const { return config_; }
   Centre& centre() { return centre_; }
+  Backups& backups() { return backups_; }
   CellKeeper& cells() { return cells_; }
   GeocodeKeeper& geocodes() { return geocodes_; }
 
@@ -47,6 +50,8 @@ class Service {
   Centre centre_;
   CellKeeper cells_;
   GeocodeKeeper geocodes_;
+  std::unique_ptr<Retention> retention_;
+  Backups backups_{loop_, config_.store.path};
   std::unique_ptr<Webhooks> webhooks_;
   FairWorkers planners_;
   io::Workers background_{1};

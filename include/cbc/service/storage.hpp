@@ -21,6 +21,8 @@ class Storage {
   void put_fact(std::string name, std::string value, Done done);
   /// Chunk by chunk, with the core's writes in between. One at a time for each name.
   void put_blob(std::string name, std::string value, Done done);
+  /// One batch. `sweep` is the store's until `done` runs.
+  void prune(std::shared_ptr<store::Sweep> sweep, Done done);
 
  private:
   struct BlobJob;
