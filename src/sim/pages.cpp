@@ -43,6 +43,8 @@ std::optional<Coding> coding_of(std::uint8_t dcs) {
     return Coding{.ucs2 = dcs != 0x20 && dcs != 0x24, .language = kThirdGroup.substr(2U * (dcs & 0x0F), 2)};
   // General data coding, uncompressed, in either alphabet.
   if ((dcs & 0xE4) == 0x40) return Coding{.ucs2 = (dcs & 0x08) != 0};
+  // A message class with the GSM alphabet.
+  if ((dcs & 0xFC) == 0xF0) return Coding{};
   return std::nullopt;
 }
 
