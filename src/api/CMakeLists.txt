@@ -7,4 +7,4 @@ cbc_module(api
           authentication.cpp quota.cpp
           backup_routes.cpp ecbe_message.cpp ecbe_routes.cpp
   PUBLIC cbc::http cbc::service
-  PRIVATE Boost::json cbc::cbs OpenSSL::Crypto spdlog::spdlog)
+  PRIVATE Boost::json cbc::cbs cbc::policy OpenSSL::Crypto spdlog::spdlog)

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "cbc/base/text.hpp"
+#include "cbc/policy/policy.hpp"
 #include "ecbe_message.hpp"
 #include "routes.hpp"
 
@@ -22,11 +23,23 @@ void say_error(const Call& call, const Error& error) {
   say(call, problem.status == 422 ? 400 : problem.status, error.detail, std::move(problem.headers));
 }
 
+bool has_bounds(const policy::Policy& policy) {
+  // A bound that is added stops the build here, and so cannot be forgotten.
+  const auto& [senders, levels, territory, drills_only, require_shapes, hold_levels, certificates] = policy;
+  return !senders.empty() || !levels.empty() || territory || drills_only || require_shapes ||
+         !hold_levels.empty() || !certificates.empty();
+}
+
 Result<> may_post(const config::Client& client) {
   if (!client.nationwide) {
     return fail("forbidden", fmt::format("an ECBE message goes to the whole network, and client {} lacks the "
                                          "right \"nationwide\"",
                                          client.name));
+  }
+  if (client.policy && has_bounds(*client.policy)) {
+    return fail(
+        "forbidden",
+        fmt::format("client {} has bounds, which hold only for CAP; post to /api/v1/alerts", client.name));
   }
   return {};
 }

@@ -4,6 +4,7 @@ import itertools
 import json
 
 import pytest
+from clients import add_clients
 from contract import call, shared_lab
 from harness import Info, cap, key_of
 
@@ -235,3 +236,22 @@ def test_posting_needs_nationwide_but_an_operator_may_stop(net):
     alert, _ = send(net, message())
     assert said(net.cbcd.operator, "DELETE", ROUTE + "/4370") == (200, "OK")
     net.wait_settled(alert, set())
+
+
+def test_no_client_gets_round_its_bounds_or_stops_anothers_message(start_lab):
+    lab = start_lab(nationwide=True)
+    bounds = {
+        "senders": ["legacy"],
+        "levels": ["severe"],
+        "drills_only": True,
+        "require_shapes": True,
+        "hold_levels": ["presidential"],
+    }
+    add_clients(lab, **{key: {"nationwide": True, key: value} for key, value in bounds.items()})
+    for client in lab.clients.values():
+        status, reason = said(client, "POST", body=message())
+        assert status == 403 and "has bounds" in reason
+    assert lab.writes() == {}
+    alert, _ = send(lab, message())
+    assert said(lab.clients["levels"], "DELETE", ROUTE + "/4370") == (404, "Unknown message ID")
+    assert lab.cbcd.alert(alert)["state"] == "active"
