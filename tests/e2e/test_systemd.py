@@ -66,6 +66,17 @@ def test_ready_once_it_answers_and_stopping_on_sigterm(manager):
     assert manager.unread() == ["STOPPING=1"]
 
 
+@pytest.mark.parametrize("damage", ["", "not TOML"])
+def test_a_reload_ends_in_ready_whether_or_not_the_file_is_good(manager, damage):
+    manager.start()
+    assert manager.hear() == "READY=1"
+    with manager.cbcd.config_path.open("a") as file:
+        file.write(damage)
+    os.kill(manager.pid, signal.SIGHUP)
+    assert re.fullmatch(r"RELOADING=1\nMONOTONIC_USEC=\d+", manager.hear())
+    assert manager.hear() == "READY=1"
+
+
 def test_never_ready_if_its_port_is_taken(manager):
     with socket.create_server(("127.0.0.1", manager.cbcd.anonymous.port)):
         environment = os.environ | {"NOTIFY_SOCKET": manager.socket.getsockname()}
