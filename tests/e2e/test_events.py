@@ -99,8 +99,8 @@ def test_a_stalled_reader_holds_nothing_up_and_loses_nothing(lab):
     # 24 MB, which is more than the sockets hold.
     with closing(sqlite3.connect(lab.folder / "cbcd.db")) as store, store:
         store.executemany(
-            "INSERT INTO events (time, type, alert, owner, client, peer, subject, detail, objects)"
-            " VALUES (0, 'refused', '', '', '', '', '', ?, '')",
+            "INSERT INTO events (time, type, alert, owner, client, peer, subject, detail, objects, remote, body)"
+            " VALUES (0, 'refused', '', '', '', '', '', ?, '', '', x'')",
             [["line\n" * 800]] * 5000,
         )
     cbcd.start()
