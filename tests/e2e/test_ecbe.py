@@ -255,3 +255,11 @@ def test_no_client_gets_round_its_bounds_or_stops_anothers_message(start_lab):
     alert, _ = send(lab, message())
     assert said(lab.clients["levels"], "DELETE", ROUTE + "/4370") == (404, "Unknown message ID")
     assert lab.cbcd.alert(alert)["state"] == "active"
+
+
+def test_posts_count_towards_the_rate_and_a_stop_does_not(start_lab):
+    cbe = start_lab(nationwide=True, limits={"alerts_per_second": 1}).cbcd.cbe
+    replies = (said(cbe, "POST", body=message(message_id=number)) for number in range(100))
+    status, reason = next(reply for reply in replies if reply[0] != 201)
+    assert status == 429 and "alerts_per_second" in reason
+    assert said(cbe, "DELETE", ROUTE + "/0") == (200, "OK")
