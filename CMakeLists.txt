@@ -4,6 +4,11 @@ project(cbcd VERSION 0.1.0 DESCRIPTION "Cell Broadcast Centre" LANGUAGES CXX)
 option(CBC_TESTS "Build the tests" ON)
 set(CBC_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
+# Each target is compiled as one file, which more than halves a cold build. So private names must be unique
+# within a module. OFF makes rebuilds quicker while working on one.
+option(CMAKE_UNITY_BUILD "Compile each target as one file" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)

@@ -3,10 +3,9 @@
 import hashlib
 import json
 import os
-import shlex
+import re
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -14,12 +13,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
 PASSED = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "cbcd-tidy"
-TIDY = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+TIDY = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", "-p", str(BUILD)]
+# Warnings are the compiler's business.
+TIDY.append("--extra-arg=-w")
 
 
 @cache
 def digest(path: Path) -> bytes:
-    return hashlib.sha256(path.read_bytes()).digest()
+    return hashlib.sha256(path.read_bytes().replace(bytes(ROOT), b"")).digest()
 
 
 def inputs_key(source: Path, command: str) -> str | None:
@@ -39,54 +40,40 @@ def inputs_key(source: Path, command: str) -> str | None:
     return key.hexdigest()
 
 
-def flags_of(command: str) -> tuple[str, ...]:
-    """The compiler's options, without its input, its output and what does not bear on the verdict."""
-    words = shlex.split(command)
-    return tuple(word for word in words[1 : words.index("-o")] if not word.startswith("-O"))
+def sources_of(unit: Path) -> set[Path]:
+    """A unit is a source, or a file that CMake made to include all sources of a target."""
+    if BUILD not in unit.parents:
+        return {unit}
+    return {Path(name) for name in re.findall(r'#include "(.*)"', unit.read_text())}
 
 
-def check(sources: list[Path], flags: tuple[str, ...]) -> list[Path]:
-    """Returns the sources that pass.
-
-    Most of clang-tidy's time goes to library headers, so files with the same options are read as one.
-    Where their private names clash, they are halved.
-    """
-    with tempfile.NamedTemporaryFile("w", suffix=".cpp", dir=BUILD) as joined:
-        joined.writelines(f'#include "{source}"  // NOLINT\n' for source in sources)
-        joined.flush()
-        # Warnings are the compiler's business, and joined files would shadow each other's names.
-        run = subprocess.run([*TIDY, joined.name, "--", *flags, "-w"], capture_output=True, text=True, check=False)
-    if run.returncode == 0:
-        return sources
-    if len(sources) > 1 and "clang-diagnostic-error" in run.stdout:
-        return check(sources[::2], flags) + check(sources[1::2], flags)
-    print(run.stdout or run.stderr, flush=True)
-    return []
+def check(unit: Path, command: str) -> bool:
+    key = inputs_key(unit, command)
+    if key and (PASSED / key).exists():
+        return True
+    run = subprocess.run([*TIDY, str(unit)], capture_output=True, text=True, check=False)
+    if run.returncode != 0:
+        print(run.stdout or run.stderr, flush=True)
+    elif key:
+        (PASSED / key).touch()
+    return run.returncode == 0
 
 
 def main() -> int:
     PASSED.mkdir(parents=True, exist_ok=True)
     database = json.loads((BUILD / "compile_commands.json").read_text())
     commands = {Path(entry["file"]): entry["command"] for entry in database}
-    sources = [Path(name).resolve() for name in sys.argv[1:] if name.endswith(".cpp")]
-    if strays := [str(source) for source in sources if source not in commands]:
-        print("No build target compiles", ", ".join(strays))
+    wanted = {Path(name).resolve() for name in sys.argv[1:] if name.endswith(".cpp")}
+    units = [unit for unit in commands if sources_of(unit) & wanted]
+    if strays := wanted.difference(*map(sources_of, units)):
+        print("No build target compiles", ", ".join(map(str, sorted(strays))))
         return 1
 
-    keys = {source: inputs_key(source, commands[source]) for source in sources}
-    groups: dict[tuple[Path, tuple[str, ...]], list[Path]] = {}
-    for source, key in keys.items():
-        if not key or not (PASSED / key).exists():
-            groups.setdefault((source.parent, flags_of(commands[source])), []).append(source)
-    largest_first = sorted(groups, key=lambda group: -len(groups[group]))
-    failed = 0
+    units.sort(key=lambda unit: -len(sources_of(unit)))
     with ThreadPoolExecutor(int(os.environ.get("CBC_JOBS", os.cpu_count() or 1))) as pool:
-        for group, passed in zip(largest_first, pool.map(lambda each: check(groups[each], each[1]), largest_first)):
-            failed += len(passed) < len(groups[group])
-            for key in filter(None, map(keys.get, passed)):
-                (PASSED / key).touch()
-    print(f"clang-tidy: {len(sources)} files, " + (f"findings in {failed} groups" if failed else "no findings"))
-    return 1 if failed else 0
+        verdicts = list(pool.map(lambda unit: check(unit, commands[unit]), units))
+    print(f"clang-tidy: {len(wanted)} files in {len(units)} units, {verdicts.count(False)} with findings")
+    return 0 if all(verdicts) else 1
 
 
 if __name__ == "__main__":

@@ -12,14 +12,14 @@ enum class Order : std::uint8_t { asc, desc };
 
 std::string_view to_string(Order order) { return order == Order::asc ? "asc" : "desc"; }
 
-std::optional<std::int64_t> cursor_of(const Call& call) {
+std::optional<std::int64_t> event_cursor_of(const Call& call) {
   const auto cursor = call.number("cursor", 0, INT64_MAX);
   return cursor ? std::optional(static_cast<std::int64_t>(*cursor)) : std::nullopt;
 }
 
 /// The header comes first, since a client that connects again keeps its URL.
 std::optional<std::int64_t> resume_point(const Call& call) {
-  const auto cursor = cursor_of(call);
+  const auto cursor = event_cursor_of(call);
   const std::string_view header = trim(call.request.header("last-event-id").value_or(""));
   if (header.empty()) return cursor;
   const auto id = parse_number<std::int64_t>(header);
@@ -46,7 +46,8 @@ void reply_stream(const CallPtr& call, store::EventFilter filter) {
 }
 
 void reply_page(const CallPtr& call, store::EventFilter filter) {
-  if (const auto cursor = cursor_of(*call)) (filter.newest_first ? filter.before : filter.after) = *cursor;
+  if (const auto cursor = event_cursor_of(*call))
+    (filter.newest_first ? filter.before : filter.after) = *cursor;
   filter.limit = call->limit() + 1;
   call->centre().when_saved([call, filter = std::move(filter)] {
     auto events = call->centre().reader().events(filter);

@@ -8,7 +8,7 @@ namespace cbc::api {
 namespace {
 
 constexpr std::size_t kPageEvents = 32;
-constexpr std::size_t kPageOctets = 65536;
+constexpr std::size_t kOctetsPerTurn = 65536;
 constexpr Millis kHeartbeat = Seconds{10};
 
 /// Reads a page only once the last has been written, so a slow reader falls behind in the store and not in
@@ -45,7 +45,7 @@ class EventStream : public std::enable_shared_from_this<EventStream> {
     for (const store::StoredEvent& event : *events) {
       page += fmt::format("id: {}\ndata: {}\n\n", event.id, service::to_json_text(event));
       filter_.after = event.id;
-      if (page.size() >= kPageOctets) break;
+      if (page.size() >= kOctetsPerTurn) break;
     }
     send(std::move(page));
   }

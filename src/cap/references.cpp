@@ -7,7 +7,6 @@
 namespace cbc::cap {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::string_view kSpaces = " \t\r\n";
 constexpr std::string_view kSeparators = ", \t\r\n";
 
@@ -17,13 +16,13 @@ void skip_separators(std::string_view& text) {
 
 std::optional<Reference> take_triple(std::string_view& text, std::string_view own_sender) {
   const auto first = text.find(',');
-  const auto second = first == npos ? npos : text.find(',', first + 1);
-  if (second == npos) return std::nullopt;
+  const auto second = first == std::string_view::npos ? std::string_view::npos : text.find(',', first + 1);
+  if (second == std::string_view::npos) return std::nullopt;
   const std::string_view sender = trim(text.substr(0, first));
   const std::string_view identifier = trim(text.substr(first + 1, second - first - 1));
   const std::string_view rest = trim(text.substr(second + 1));
   const std::string_view sent = rest.substr(0, rest.find_first_of(kSeparators));
-  if (!parse_time(sent) || (sender != own_sender && sender.find_first_of(kSpaces) != npos))
+  if (!parse_time(sent) || (sender != own_sender && sender.find_first_of(kSpaces) != std::string_view::npos))
     return std::nullopt;
   text = rest.substr(sent.size());
   return Reference{std::string(sender), std::string(identifier)};

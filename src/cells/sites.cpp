@@ -28,7 +28,7 @@ Vertex to_vertex(geo::Point point) {
 geo::Point to_point(Vertex vertex) { return {vertex.lat / kStepsPerDegree, vertex.lon / kStepsPerDegree}; }
 
 template <class Plain>
-void put(std::string& pool, Plain value) {
+void append_raw(std::string& pool, Plain value) {
   pool.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
@@ -41,8 +41,8 @@ Plain take(std::string_view& bytes) {
 }
 
 void put_ring(std::string& pool, const geo::Ring& ring, bool is_hole) {
-  put(pool, RingHeader{static_cast<std::uint32_t>(ring.size()), is_hole ? 1U : 0U});
-  for (const geo::Point point : ring) put(pool, to_vertex(point));
+  append_raw(pool, RingHeader{static_cast<std::uint32_t>(ring.size()), is_hole ? 1U : 0U});
+  for (const geo::Point point : ring) append_raw(pool, to_vertex(point));
 }
 
 }  // namespace

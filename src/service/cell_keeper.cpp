@@ -7,12 +7,12 @@
 namespace cbc::service {
 namespace {
 
-constexpr const char* kBlobName = "cells";
+constexpr const char* kCellsBlob = "cells";
 
 }  // namespace
 
 Result<std::shared_ptr<const cells::Database>> CellKeeper::load(store::Reader& reader) {
-  const auto blob = reader.blob(kBlobName);
+  const auto blob = reader.blob(kCellsBlob);
   if (!blob) return fail(blob.error());
   if (!*blob) return std::make_shared<const cells::Database>();
   return cells::Database::deserialize(**blob);
@@ -48,7 +48,7 @@ void CellKeeper::store(Outcome outcome, std::string blob) {
     finish(outcome);
     return;
   }
-  centre_.storage().put_blob(kBlobName, std::move(blob),
+  centre_.storage().put_blob(kCellsBlob, std::move(blob),
                              [this, outcome = std::move(outcome)](const Result<>& stored) {
                                if (!stored) {
                                  finish(tl::unexpected(cells::ImportError{stored.error()}));

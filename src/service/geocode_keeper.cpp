@@ -12,7 +12,7 @@ namespace {
 using Change = GeocodeKeeper::Change;
 
 /// One blob holds every set, so that no crash can leave a list of sets and their content apart.
-constexpr const char* kBlobName = "geocodes";
+constexpr const char* kGeocodesBlob = "geocodes";
 
 Result<Change> change_in(geocodes::Catalogue& catalogue, const std::string* file,
                          const geocodes::ImportOptions& options) {
@@ -32,7 +32,7 @@ Result<Change> change_in(geocodes::Catalogue& catalogue, const std::string* file
 }  // namespace
 
 Result<geocodes::Catalogue> GeocodeKeeper::load(store::Reader& reader) {
-  const auto blob = reader.blob(kBlobName);
+  const auto blob = reader.blob(kGeocodesBlob);
   if (!blob) return fail(blob.error());
   if (!*blob) return geocodes::Catalogue{};
   return geocodes::Catalogue::deserialize(**blob);
@@ -66,7 +66,7 @@ void GeocodeKeeper::store(const Result<Change>& outcome, const geocodes::Catalog
     finish(outcome);
     return;
   }
-  centre_.storage().put_blob(kBlobName, std::move(blob), [this, outcome, next](const Result<>& stored) {
+  centre_.storage().put_blob(kGeocodesBlob, std::move(blob), [this, outcome, next](const Result<>& stored) {
     if (stored) catalogue_ = next;
     finish(stored ? outcome : Result<Change>(fail(stored.error())));
   });
