@@ -150,7 +150,8 @@ def test_the_page_has_every_code():
     documented = dict(re.findall(r"^\| `(\w+)` \| (\d+)", errors, re.M))
     statuses = dict(re.findall(r'\{"(\w+)", (\d{3})\}', (ROOT / "src/api/call.cpp").read_text()))
     raised = codes_in(r'fail\(\s*(?:in_info\(\s*\w+,\s*\{)?"(\w+)"', "cap", "cbs", "plan") | set(statuses)
-    of_other_routes = {"not_found", "method_not_allowed", "not_ready"}
+    of_other_routes = {"not_found", "method_not_allowed", "not_ready", "not_held", "backup_running"}
+    of_other_routes.add("invalid_certificate")  # Of the configuration.
     assert documented == {code: statuses.get(code, "422") for code in raised - of_other_routes}
 
     noted = codes_in(r'(?:notices\.push_back\(|note\(|Notice \w+\(.*\) \{\s*return)\s*\{\s*"(\w+)"', "cbs", "core", "geo", "plan")
