@@ -7,6 +7,7 @@ import pytest
 from clients import add_clients
 from contract import call, shared_lab
 from harness import Info, cap, key_of
+from test_reload import make_signer
 
 ROUTE = "/api/ecbe/v1/message"
 TEXT = "Leave the coast now."
@@ -240,7 +241,14 @@ def test_posting_needs_nationwide_but_an_operator_may_stop(net):
 
 def test_no_client_gets_round_its_bounds_or_stops_anothers_message(start_lab):
     lab = start_lab(nationwide=True)
+    # Both areas hold every cell: it is having a bound that is refused, not breaking it.
+    (points,) = lab.region.zone().area.polygons
+    ring = ",".join(f"{lon} {lat}" for lat, lon in [*points, points[0]])
+    (lab.folder / "all.wkt").write_text(f"POLYGON(({ring}))")
     bounds = {
+        "area": "all.wkt",
+        "tais": ["001-01-1..99"],
+        "signing_certificates": [make_signer(lab, "signer")],
         "senders": ["legacy"],
         "levels": ["severe"],
         "drills_only": True,
@@ -253,7 +261,8 @@ def test_no_client_gets_round_its_bounds_or_stops_anothers_message(start_lab):
         assert status == 403 and "has bounds" in reason
     assert lab.writes() == {}
     alert, _ = send(lab, message())
-    assert said(lab.clients["levels"], "DELETE", ROUTE + "/4370") == (404, "Unknown message ID")
+    for client in lab.clients.values():
+        assert said(client, "DELETE", ROUTE + "/4370") == (404, "Unknown message ID")
     assert lab.cbcd.alert(alert)["state"] == "active"
 
 

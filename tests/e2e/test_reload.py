@@ -8,11 +8,19 @@ from contract import check_problem, get, post
 from harness import Info, cap
 from running import add_client, editing, events, reload, reloading
 from test_events import Stream
+from test_signatures import run, sign
 from test_webhooks import SECRET, Receiver
 
 
 def flood(lab, zone=None, text="Leave now."):
     return cap.alert(Info(text, (zone or lab.west).area))
+
+
+def make_signer(lab, name):
+    """Writes NAME.key and NAME.pem, and returns the latter's name."""
+    files = ["-keyout", f"{name}.key", "-out", f"{name}.pem"]
+    run(lab, "openssl", "req", "-x509", "-nodes", "-subj", "/CN=cbe", "-newkey", "rsa:2048", *files)
+    return f"{name}.pem"
 
 
 def test_clients_change_and_live_alerts_do_not(lab):
@@ -41,6 +49,40 @@ def test_a_profile_is_read_again(lab):
         with reloading(lab.cbcd) as settings:
             settings["client"][0]["profile"] = "mine.toml"
         assert lab.cbcd.post(flood(lab))["broadcasts"][0]["message_id"] == message_id
+
+
+def test_bounds_come_move_and_go(lab):
+    cbcd, west, east = lab.cbcd, lab.west, lab.region.zone(range(8, 12))
+    live = lab.wait_on_air(cbcd.post(flood(lab)), west.cells)
+    # The second round changes only the content of the area's file.
+    for inside, outside in ((east, west), (west, east)):
+        (points,) = inside.area.polygons
+        ring = ",".join(f"{lon} {lat}" for lat, lon in [*points, points[0]])
+        (lab.folder / "mine.wkt").write_text(f"POLYGON(({ring}))")
+        with reloading(cbcd) as settings:
+            settings["client"][0]["area"] = "mine.wkt"
+        check_problem(post(cbcd.cbe, flood(lab, outside)), 403, "forbidden", "outside")
+        lab.wait_on_air(cbcd.post(flood(lab, inside)), inside.cells)
+    assert lab.sim.on_air(live["broadcasts"][0]) == west.cells
+
+    with reloading(cbcd) as settings:
+        del settings["client"][0]["area"]
+        settings["client"][0]["hold_levels"] = ["extreme"]
+    assert post(cbcd.cbe, flood(lab, east)).expect(202)["state"] == "held"
+
+
+def test_a_signing_certificate_is_required_and_then_replaced(lab):
+    cbcd = lab.cbcd
+    certificates = {name: lab.folder / make_signer(lab, name) for name in ("old", "new")}
+    # The second round changes only the content of the certificate's file.
+    for listed, other in (("old", "new"), ("new", "old")):
+        (lab.folder / "signer.pem").write_bytes(certificates[listed].read_bytes())
+        with reloading(cbcd) as settings:
+            settings["client"][0]["signing_certificates"] = ["signer.pem"]
+        check_problem(post(cbcd.cbe, flood(lab)), 403, "forbidden", "no Signature")
+        check_problem(post(cbcd.cbe, sign(lab, key=other)), 403, "forbidden")
+        lab.wait_on_air(post(cbcd.cbe, sign(lab, key=listed)).expect(202), lab.west.cells)
+    assert len(cbcd.items("alerts")) == 2
 
 
 def test_a_bad_file_changes_nothing(lab):
