@@ -189,6 +189,14 @@ Result<Receipt> Admission::update(const Post& post) {
     for (const Roster::Entry* other : std::span(live).subspan(1)) others.push_back(other->id());
     return hold(revision, post, *named, std::move(others));
   }
+  // Its stops would go out and its writes would not, which takes the warning off the air.
+  if (live.front()->tracked.state() == AlertState::suspended && !plan.infos.empty()) {
+    return fail(
+        "not_ready",
+        fmt::format("alert {} was restored from a backup; send this again once an operator has resumed it",
+                    live.front()->id()));
+  }
+  revision.alert().suspended = false;
   auto receipt = set_infos(revision, post, *named, "alert_updated");
   if (!receipt) return receipt;
   change_.only_stops = plan.infos.empty();

@@ -56,6 +56,7 @@ class Admission {
 
   Result<std::vector<MessageRecord>> look_up(const std::string& identifier, bool for_cancel);
   Result<std::vector<MessageRecord>> follow(const plan::Reference& reference, const plan::Plan& plan);
+  std::vector<MessageRecord> with_replaced(std::vector<MessageRecord> records);
   Result<Named> resolve(const plan::Plan& plan);
   Result<Receipt> overtaken(const Post& post, const MessageRecord& later);
   Result<Receipt> cancel(const Post& post);

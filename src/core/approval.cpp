@@ -13,11 +13,12 @@ Result<Receipt> Admission::decide(const Decision& decision) {
   if (!actor_.is_operator) return fail("forbidden", "only an operator decides on an alert that waits");
   Revision revision = revision_of(**entry);
   Alert& alert = revision.alert();
-  const Receipt receipt{Receipt::Kind::taken, {alert.id}};
+  Receipt receipt{Receipt::Kind::taken, {alert.id}};
 
-  if (alert.suspended && revision.has_live_broadcast()) {
+  const bool suspended = (*entry)->tracked.state() == AlertState::suspended;
+  alert.suspended = false;
+  if (suspended) {
     change_.only_stops = !decision.approve;
-    alert.suspended = false;
     if (!decision.approve) revision.cancel();
     keep(revision, decision.approve ? "alert_resumed" : "alert_cancelled", "after a restore");
     return receipt;
@@ -62,7 +63,17 @@ Result<> Admission::approve(Revision& revision) {
   if (auto applied = apply_infos(revision, std::move(held.infos)); !applied) return applied;
   const std::string id = alert.id;
   keep(revision, "alert_approved", quote(held.identifier));
-  for (Roster::Entry* other : others) end_whole(*other, fmt::format("goes on as alert {}", id));
+  for (Roster::Entry* other : others) {
+    for (const plan::Reference& name : other->tracked.alert()->chain) {
+      change_.messages.push_back({.client = held.client,
+                                  .sender = name.sender,
+                                  .identifier = name.identifier,
+                                  .type = plan::MessageType::update,
+                                  .alert = id,
+                                  .received = now_});
+    }
+    end_whole(*other, fmt::format("goes on as alert {}", id));
+  }
   return {};
 }
 

@@ -14,7 +14,7 @@ Delivery::Delivery(Network& network, Broadcast broadcast, Progress progress)
     : network_(&network), broadcast_(std::move(broadcast)), progress_(std::move(progress)) {
   // The configuration may have changed: what a pool that is gone had written falls to those that serve it
   // now.
-  CellSet orphans;
+  CellSet orphans = progress_.stranded;
   for (LegProgress& stored : std::exchange(progress_.legs, {})) {
     const auto pool = std::ranges::find(network.pools, stored.pool, &Pool::name);
     if (pool == network.pools.end()) {
@@ -37,6 +37,7 @@ Delivery::Delivery(Network& network, Broadcast broadcast, Progress progress)
     heir.known.written |= cells;
     heir.known.held |= cells;
   }
+  progress_.stranded = real(orphans) - network.routed();
 }
 
 std::optional<std::size_t> Delivery::find_leg(std::size_t pool) const {
@@ -99,13 +100,14 @@ CellSet Delivery::chased(const LegProgress& known, const MemberProgress& record,
 }
 
 bool Delivery::is_done() const {
-  return !is_live() && std::ranges::all_of(progress_.legs, [&](const LegProgress& known) {
-    const auto is_clear = [&](const MemberProgress& record) {
-      return chased(known, record, Procedure::stop).empty();
-    };
-    return known.written.empty() && known.to_stop.empty() && known.unconfirmed.empty() &&
-           std::ranges::all_of(known.members, is_clear);
-  });
+  return !is_live() && progress_.stranded.empty() &&
+         std::ranges::all_of(progress_.legs, [&](const LegProgress& known) {
+           const auto is_clear = [&](const MemberProgress& record) {
+             return chased(known, record, Procedure::stop).empty();
+           };
+           return known.written.empty() && known.to_stop.empty() && known.unconfirmed.empty() &&
+                  std::ranges::all_of(known.members, is_clear);
+         });
 }
 
 bool Delivery::may_be_answered() const {

@@ -6,6 +6,7 @@ namespace cbc::core {
 
 void Exchange::add(const CellSet& cells, const std::vector<TrackingArea>& areas, std::uint32_t revision,
                    SteadyTime now, Millis patience) {
+  const std::uint32_t oldest = requests_ == 0 ? revision : std::min(revision_, revision);
   if (overdue_) {
     // Only the latest round is still reckoned with, or a peer that once fell silent could never catch up.
     const std::size_t missing = requests_ - std::min(answers_, requests_);
@@ -18,7 +19,7 @@ void Exchange::add(const CellSet& cells, const std::vector<TrackingArea>& areas,
   cells_ |= cells;
   outdated_ -= cells;
   areas_.insert(areas_.end(), areas.begin(), areas.end());
-  revision_ = revision;
+  revision_ = oldest;
   deadline_ = now + patience;
 }
 

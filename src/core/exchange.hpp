@@ -26,6 +26,7 @@ class Exchange {
     bool false_areas = false;
     /// Nothing was outstanding: this answers a request that had been given up.
     bool surplus = false;
+    /// The oldest of any request that the answers may be for.
     std::uint32_t revision = 0;
     SteadyTime sent_at;
   };

@@ -55,7 +55,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   route.known.written |= unstopped;
   route.known.held |= stray & route.known.written;
   // The report could be a late one on an older write, which the next write will show.
-  route.leg.to_refresh |= revived;
+  refresh_all_ = refresh_all_ || !revived.empty();
   return revived;
 }
 

@@ -51,6 +51,23 @@ Result<std::vector<MessageRecord>> Admission::follow(const plan::Reference& refe
   return records;
 }
 
+/// A held Update stands for all the alerts that it names, as it would once it were approved.
+std::vector<MessageRecord> Admission::with_replaced(std::vector<MessageRecord> records) {
+  const std::size_t count = records.size();
+  for (std::size_t index = 0; index < count; ++index) {
+    MessageRecord record = records[index];
+    const Roster::Entry* entry = roster_.find(record.alert);
+    if (entry == nullptr) continue;
+    const auto& held = entry->tracked.alert()->held;
+    if (!held || held->identifier != record.identifier) continue;
+    for (const std::string& id : held->replaces) {
+      record.alert = id;
+      records.push_back(record);
+    }
+  }
+  return records;
+}
+
 Result<Admission::Named> Admission::resolve(const plan::Plan& plan) {
   const auto is_self = [&](const plan::Reference& reference) {
     return reference.identifier == plan.identifier &&
@@ -68,7 +85,7 @@ Result<Admission::Named> Admission::resolve(const plan::Plan& plan) {
     // A Cancel with references has its own identifier for a name, which need not be that of an alert.
     const bool incidental = implied && references.size() > 1 && &reference == &references.back();
     std::vector<std::string> ids;
-    for (const MessageRecord& record : *records) {
+    for (const MessageRecord& record : with_replaced(*records)) {
       named.cancelled = named.cancelled || (record.alert.empty() && may_change(record.status, plan.status));
       if (record.alert.empty()) continue;
       const auto entry = roster_.load(record.alert);
@@ -100,8 +117,9 @@ void Admission::remember(const Post& post, const Named& named, const std::string
                        .alert = alert,
                        .received = now_};
   for (const auto& [reference, ids] : named.references) {
-    const bool known =
-        plan.type == MessageType::cancel ? !ids.empty() : std::ranges::find(ids, alert) != ids.end();
+    // An Update that is held does not yet join the alerts that it names.
+    const bool joins = plan.type != MessageType::cancel && (!post.hold || roster_.find(alert) == nullptr);
+    const bool known = joins ? std::ranges::find(ids, alert) != ids.end() : !ids.empty();
     if (known) continue;
     record.sender = reference.sender;
     record.identifier = reference.identifier;

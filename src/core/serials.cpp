@@ -6,6 +6,8 @@ namespace cbc::core {
 namespace {
 
 constexpr std::chrono::hours kDuplicateWindow{24};
+/// A pair that no warning has. Its last use is the time of the latest restore.
+constexpr MessageKey kRestoreMark{0xFFFF, 0};
 
 /// ETWS spends two bits of the code on user alert and popup.
 std::size_t code_count(std::uint16_t message_id) {
@@ -55,6 +57,8 @@ std::optional<MessageKey> Serials::take_next(MessageKey key, const std::optional
 bool Serials::take_this(MessageKey key, WallTime now) {
   const Code& code = code_of(key);
   if (code.live != 0 || !code.is_free(update_number(key), now)) return false;
+  // Any pair may have been wished for after the backup was made.
+  if (!code_of(kRestoreMark).is_free(0, now)) return false;
   hold(key);
   return true;
 }
@@ -63,8 +67,9 @@ std::vector<SerialUse> Serials::skip_ahead(WallTime now) {
   // All that TS 23.041 gives to public warnings, whether or not the backup has seen them.
   for (std::uint16_t message_id = 4352; message_id <= 4422; ++message_id) codes_of(message_id);
   codes_of(6400);
-  std::vector<SerialUse> uses;
+  std::vector<SerialUse> uses{{kRestoreMark, now}};
   for (const auto& [message_id, codes] : codes_) {
+    if (message_id == kRestoreMark.message_id) continue;
     const auto mark = [&uses, now, id = message_id](std::size_t code, unsigned update) {
       uses.push_back({{id, static_cast<std::uint16_t>(code << 4 | update % 16)}, now});
     };

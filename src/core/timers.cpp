@@ -33,6 +33,7 @@ CellSet Delivery::to_rewrite() const {
 }
 
 void Delivery::run_timers(Now now) {
+  progress_.stranded &= now.wall < progress_.runs_out ? network_->table().current() : CellSet{};
   CellSet again;
   if (is_due(rewrite_at_, now.steady)) {
     again = to_rewrite();
@@ -108,6 +109,7 @@ std::optional<SteadyTime> Delivery::next_deadline(Now now) const {
     if (time) consider(now.steady + std::min<Millis>(*time - now.wall, std::chrono::hours{1}));
   };
   consider(rewrite_at_);
+  if (!progress_.stranded.empty()) consider_wall(progress_.runs_out);
   if (is_live()) consider_wall(broadcast_.timing.expires);
   if (is_live() && !progress_.started) consider_wall(broadcast_.timing.effective);
   for (std::size_t index = 0; index < legs_.size(); ++index) {

@@ -6,7 +6,7 @@
 namespace cbc::core {
 
 CellSet Delivery::stopping() const {
-  CellSet cells;
+  CellSet cells = progress_.stranded;
   for (const LegProgress& known : progress_.legs) {
     cells |= known.to_stop - known.precaution;
     if (network_->reports(known.confirmer, Procedure::stop))
@@ -156,7 +156,7 @@ void Delivery::add_findings(const CellStates& cells, std::vector<Finding>& findi
 
   add({AlarmKind::not_scheduled, "", cells[FailureReason::not_scheduled]});
   add({AlarmKind::cell_failure, "", cells[FailureReason::cell_failure], std::move(failed_strangers)});
-  add({AlarmKind::no_route, "", cells[FailureReason::no_route]});
+  add({AlarmKind::no_route, "", cells[FailureReason::no_route] | progress_.stranded});
   for (std::size_t index = 0; index < legs_.size(); ++index) add_pool_findings(index, cells, findings);
 }
 

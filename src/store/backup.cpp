@@ -90,7 +90,7 @@ Result<std::optional<fs::path>> restore(const fs::path& backup, const fs::path& 
     const fs::path copy = beside(database, ".restoring");
     copy_database(backup, copy);
     sync_to_disk(copy);
-    const auto kept = fs::exists(database) ? std::optional(keep_old(database)) : std::nullopt;
+    auto kept = fs::exists(database) ? std::optional(keep_old(database)) : std::nullopt;
     fs::remove(beside(database, "-journal"));
     fs::rename(copy, beside(database, ""));
     for (const char* suffix : {"-wal", "-shm"}) fs::remove(beside(database, suffix));

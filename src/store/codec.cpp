@@ -146,7 +146,7 @@ void serialize(Archive& archive, Progress& it) {
   archive(it.started, it.expired, it.released, it.revision, it.first_generation, it.routed_generation,
           it.runs_out, it.legs, it.adopted, it.on_air, it.may_be_on_air, it.awaited, it.empty_area,
           it.not_scheduled, it.left_out, it.empty_nodes, it.strangers, it.stop_awaited, it.was_on_air,
-          it.stop_overdue);
+          it.stop_overdue, it.stranded);
 }
 
 template <class Archive>

@@ -55,6 +55,7 @@ Rig::Rig() : now{*parse_time("2030-01-01T00:00:00Z"), SteadyTime{std::chrono::ho
 
 void Rig::start() {
   Snapshot snapshot{.network = network_};
+  snapshot.restored = std::exchange(restored, false);
   for (const auto& [id, record] : alerts_) {
     if (!record.finished) snapshot.alerts.push_back(record);
     snapshot.last_alert_id = id;

@@ -76,6 +76,8 @@ class Rig : public testing::Test, History {
   Now now;
   std::unique_ptr<Core> core;
   std::vector<Actions::Send> taken;
+  /// The next start takes the store for a backup.
+  bool restored = false;
   bool store_fails = false;
   /// While set, writes wait.
   bool store_hangs = false;

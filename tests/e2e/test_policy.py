@@ -55,6 +55,7 @@ def grid(tmp_path_factory):
             shapes={"require_shapes": True, "nationwide": True},
             held={"hold_levels": ["extreme"]},
             deputy={"role": "operator", "hold_levels": ["extreme"]},
+            trainee={"role": "operator", "drills_only": True},
         )
         yield lab
 
@@ -225,9 +226,10 @@ def test_a_held_alert_waits_across_a_restart_until_it_is_approved(lab):
     assert [event["client"] for event in events if event["type"] == "alert_approved"] == ["operator"]
 
 
-def test_an_operator_does_not_approve_its_own_message(lab):
+def test_an_operator_approves_neither_its_own_message_nor_past_its_bounds(lab):
     alert = send(lab, "deputy", cap.alert(Info(TEXT, lab.west.area))).expect(202)
     check_problem(decide(lab.clients["deputy"], alert, "approve"), 403, "forbidden", "another operator")
+    check_problem(decide(lab.clients["trainee"], alert, "approve"), 403, "forbidden", "bound to drills")
     assert decide(lab.cbcd.operator, alert, "refuse").expect(202)["state"] == "stopped"
     check_problem(decide(lab.cbcd.operator, alert, "approve"), 409, "not_held")
     assert lab.writes() == {}

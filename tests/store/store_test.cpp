@@ -31,7 +31,7 @@ FIELDS(core::Alert, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
 FIELDS(core::MemberProgress, a, b, c, d, e, f)
 FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
 FIELDS(core::Stranger, a, b, c)
-FIELDS(core::Progress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t)
+FIELDS(core::Progress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u)
 FIELDS(core::AlertRecord, a, b, c, d)
 FIELDS(core::MessageRecord, a, b, c, d, e, f, g, h, i, j)
 FIELDS(core::SerialUse, a, b)
@@ -138,7 +138,8 @@ core::Progress full_progress() {
           {{CellId(plmn, 2), stranger}},
           {22},
           {23},
-          {core::kEverywhere}};
+          {core::kEverywhere},
+          {26}};
 }
 
 core::Write full_write(const std::string& id) {

@@ -107,6 +107,8 @@ struct Progress {
   CellSet was_on_air;
   /// Of those, the ones that have had their time to confirm.
   CellSet stop_overdue;
+  /// Written through a pool that has left the configuration, and served by no other: no stop can reach them.
+  CellSet stranded;
 };
 
 }  // namespace cbc::core

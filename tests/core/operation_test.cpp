@@ -1,0 +1,100 @@
+// Held messages, restores and changes of peers.
+#include "rig.hpp"
+
+namespace cbc::core {
+namespace {
+
+const Actor kOperator{"duty", true};
+
+class Approval : public Rig {
+ protected:
+  /// Two live alerts, and a held Update that names both.
+  void SetUp() override {
+    start();
+    older = alert({info("Older", CellSet::range(0, 6))});
+    newer = alert({info("Newer", CellSet::range(6, 12))});
+    older_id = put_on_air(older);
+    newer_id = put_on_air(newer);
+    joining = update(newer, {info("Joined")});
+    joining.references.push_back({older.sender, older.identifier});
+    ASSERT_TRUE(run(Post{.plan = joining, .hold = true}));
+    ASSERT_EQ(sent(), Lines{});
+  }
+
+  void end_by(const plan::Plan& named) {
+    post(cancel(named));
+    accept();
+  }
+
+  plan::Plan older, newer, joining;
+  std::string older_id, newer_id;
+};
+
+TEST_F(Approval, ACancelOfAHeldUpdateEndsAllThatItNames) {
+  end_by(joining);
+  EXPECT_EQ(state(older_id), AlertState::stopped);
+  EXPECT_EQ(state(newer_id), AlertState::stopped);
+}
+
+TEST_F(Approval, ARefusedUpdateJoinsNothing) {
+  ASSERT_TRUE(run(Decision{newer_id, false}, kOperator));
+  end_by(older);
+  EXPECT_EQ(state(older_id), AlertState::stopped);
+  EXPECT_EQ(state(newer_id), AlertState::active);
+}
+
+TEST_F(Approval, AnApprovedUpdateJoinsWhatItNames) {
+  ASSERT_TRUE(run(Decision{newer_id, true}, kOperator));
+  accept();
+  EXPECT_EQ(state(older_id), AlertState::stopped);
+  EXPECT_EQ(state(newer_id), AlertState::active);
+  end_by(older);
+  EXPECT_EQ(state(newer_id), AlertState::stopped);
+}
+
+using Restore = Rig;
+
+TEST_F(Restore, AnUpdateWaitsForTheResume) {
+  start();
+  const auto first = alert({info("Flood")});
+  const auto id = put_on_air(first);
+  restored = true;
+  start();
+  const auto next = update(first, {info("Worse flood")});
+  EXPECT_EQ(outcome(next), "not_ready");
+  EXPECT_EQ(sent(), Lines{});
+  ASSERT_TRUE(run(Decision{id, true}, kOperator));
+  EXPECT_EQ(accept(), Lines{"a write 0-5"});
+  EXPECT_EQ(outcome(next), "taken");
+}
+
+TEST_F(Restore, NoWishForASerialIsMetForADay) {
+  restored = true;
+  start();
+  auto wish = info("Flood");
+  wish.serial_number = 0x7FE0;
+  EXPECT_NE(key(put_on_air(alert({wish}))).serial_number, 0x7FE0);
+  leap(std::chrono::hours{24});
+  EXPECT_EQ(key(post(alert({wish}))).serial_number, 0x7FE0);
+}
+
+using Peers = Rig;
+
+TEST_F(Peers, AStopStaysOwedWhileNoPeerServesItsCells) {
+  start();
+  const auto message = alert({info("Flood")});
+  const auto id = put_on_air(message);
+  core->reconfigure({.peers = {peer("b", "south", 8, 9)}}, {false}, now);
+  post(cancel(message));
+  EXPECT_EQ(state(id), AlertState::stopping);
+  EXPECT_EQ(alarmed(AlarmKind::no_route), Lines{"001-01-1"});
+
+  core->reconfigure(settings, {false}, now);
+  report(0, LinkUp{});
+  settle();
+  EXPECT_EQ(accept(), Lines{"a stop 0-5"});
+  EXPECT_EQ(state(id), AlertState::stopped);
+}
+
+}  // namespace
+}  // namespace cbc::core
