@@ -34,6 +34,7 @@ core::Settings make_settings(Dice& dice) {
 
 std::vector<sim::MmeSettings> make_mmes(const core::Settings& settings, Dice& dice) {
   std::vector<sim::MmeSettings> mmes;
+  mmes.reserve(settings.peers.size());
   for (const core::PeerSettings& peer : settings.peers) {
     mmes.push_back({peer.name,
                     peer.areas,
