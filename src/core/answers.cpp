@@ -119,7 +119,10 @@ void Delivery::undo(Seat seat, Procedure procedure, const Exchange::Outcome& out
   }
   const CellSet cells = real(outcome.cells) | (outcome.cells & CellSet{kEverywhere});
   if (is_etws(broadcast_.level)) wiped_ |= cells;
-  const bool retimed = !outcome.surplus && outcome.revision != broadcast_.revision;
+  const bool retimed = std::exchange(seat.member.old_timing, false) ||
+                       (!outcome.surplus && outcome.revision != broadcast_.revision);
+  // Whatever confirmed a stop so far may have come before this write.
+  progress_.stop_awaited |= real(cells) - wanted();
   // A stop that this peer has yet to answer comes after the write in any case.
   const CellSet late = (retimed ? cells : cells - wanted()) - seat.member.exchanges[kStop].in_flight();
   seat.known.written |= late;
@@ -137,7 +140,8 @@ void Delivery::settle_write(Seat seat, const Exchange::Outcome& outcome, SteadyT
   LegProgress& known = seat.known;
   const Verdict verdict = outcome.response.verdict;
   const CellSet current = outcome.cells - outcome.outdated;
-  const CellSet counts = current & known.to_write;
+  // A write does not count where a stop has yet to follow it.
+  const CellSet counts = (current & known.to_write) - known.to_stop;
   if (verdict == Verdict::try_again) {
     const auto untried = choose_member(seat.leg);
     if (!untried || seat.leg.members[*untried].failures > 0) known.rejected |= counts - known.accepted;

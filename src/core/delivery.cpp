@@ -253,6 +253,9 @@ void Delivery::recover(Now now) {
     known.to_write -= lost_reloads;
     if (!lost_reloads.empty()) known.to_write |= known.assigned & CellSet{kEverywhere};
 
+    const bool retiming = progress_.revision != broadcast_.revision || known.to_stop.intersects(cells);
+    for (Member& member : route.leg.members) member.old_timing = retiming && route.leg.members.size() > 1;
+
     const CellSet unrecorded = cells - (known.assigned - known.to_write);
     if (!cells.empty()) note_written(known, unrecorded, now.wall);
     known.silent |= unrecorded - known.accepted;

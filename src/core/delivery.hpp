@@ -113,6 +113,8 @@ class Delivery {
     std::array<CellSet, 2> timed_out;
     /// Timeouts and refusals since its last success.
     unsigned failures = 0;
+    /// A write from before a crash, with timing that has changed since, may have been carried out late.
+    bool old_timing = false;
     /// Its share of the peer's `outstanding`.
     std::size_t counted = 0;
   };
@@ -208,6 +210,7 @@ class Delivery {
   void close_window(Route route, const Window& window);
   void note_empty_nodes(const std::string& peer, const std::vector<NodeId>& nodes);
   CellSet asked_in_passing(Procedure procedure, const CellSet& cells) const;
+  CellSet written_between_stops(const CellSet& cells) const;
   void confirm_stop(const CellSet& cells);
   void plan_reload(Route route, const Restarted& restarted, const CellSet& cells);
   void note_stranger(NodeId node, Stranger::State state, const std::string& peer);

@@ -128,7 +128,7 @@ void Delivery::on_cancelled(const Indication& indication) {
   const CellSet idle =
       table.cells_of(indication.empty_nodes) & asked_[index_of(Procedure::stop)] & progress_.stop_awaited;
   // Where the report may be on a request for other cells, they count as stopped but are asked once more.
-  const CellSet unclear = asked_in_passing(Procedure::stop, idle);
+  const CellSet unclear = asked_in_passing(Procedure::stop, idle) | written_between_stops(idle);
   progress_.was_on_air -= unclear;
   progress_.stop_overdue -= unclear;
   confirm_stop(cancelled | (idle - unclear));
@@ -155,6 +155,18 @@ CellSet Delivery::asked_in_passing(Procedure procedure, const CellSet& cells) co
     if (std::ranges::any_of(requests, passes)) found.push_back(cell);
   }
   return CellSet(found);
+}
+
+/// Those of the cells for which a report may be on an earlier stop, and so older than their last write.
+CellSet Delivery::written_between_stops(const CellSet& cells) const {
+  CellSet stopped, twice, written;
+  for (const Recent& request : recent_[index_of(Procedure::stop)]) {
+    twice |= stopped & request.cells;
+    stopped |= cells & request.cells;
+  }
+  if (twice.empty()) return {};
+  for (const Recent& request : recent_[index_of(Procedure::write)]) written |= twice & request.cells;
+  return written;
 }
 
 void Delivery::confirm_stop(const CellSet& cells) {
