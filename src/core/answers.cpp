@@ -182,9 +182,12 @@ void Delivery::settle_stop(Seat seat, const Exchange::Outcome& outcome, Now now)
   const CellSet current = outcome.cells - outcome.outdated;
   const Verdict verdict = outcome.response.verdict;
   if (verdict == Verdict::try_again) return;
-  // A write that was never answered may have replaced other broadcasts all the same.
-  if (is_etws(broadcast_.level)) {
-    for (const MemberProgress& record : known.members) wiped_ |= current & record.unanswered[kWrite];
+  // A write that was never answered may have been carried out all the same: after whatever confirmed an
+  // earlier stop, and, if it is ETWS, in place of other broadcasts.
+  for (const MemberProgress& record : known.members) {
+    const CellSet in_doubt = current & record.unanswered[kWrite];
+    progress_.stop_awaited |= real(in_doubt) & known.to_stop;
+    if (is_etws(broadcast_.level)) wiped_ |= in_doubt;
   }
   const CellSet at_risk = known.held | known.unconfirmed;
   if (verdict == Verdict::refused) {

@@ -230,7 +230,7 @@ class Delivery {
   CellSet wiped_;
   /// The cells of the latest writes and stops: all that a report of an empty node can be about.
   std::array<CellSet, 2> asked_;
-  /// By Procedure: the requests with lists whose reports may still come.
+  /// By Procedure: the requests whose reports may still come.
   std::array<std::deque<Recent>, 2> recent_;
   std::optional<SteadyTime> rewrite_at_;
 

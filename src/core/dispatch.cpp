@@ -161,8 +161,7 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
   // Reports on other pools' latest requests may still come; this pool's earlier ones are past.
   if (!is_reporting(seat.leg)) asked_[which] -= network_->pools[seat.leg.pool].cells;
   asked_[which] |= cells;
-  if (request.indications && !request.areas.empty())
-    recent_[which].push_back({cells, request.areas, now.steady});
+  if (request.indications) recent_[which].push_back({cells, request.areas, now.steady});
 
   seat.member.exchanges[which].add(cells, request.areas, broadcast_.revision, now.steady,
                                    network_->settings.response);
