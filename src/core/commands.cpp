@@ -76,6 +76,11 @@ bool Core::Engine::admit(Submission& submission, Now now) {
     write.alerts.push_back(record_of(alert, entry));
     if (entry != nullptr) entry->frozen = true;
   }
+  // A stop-all that is repeated after a 503 finds its alerts ended, yet not stored as such.
+  for (auto entry = roster.all().begin(); change->stop_all && entry != roster.all().end(); ++entry) {
+    if (!entry->second.frozen && journal.holds(entry->first))
+      write.alerts.push_back(entry->second.tracked.record());
+  }
   for (std::string& name : names_of(submission.command)) pending_names_.insert(std::move(name));
   pending_.emplace(write.id, PendingChange{std::move(submission), std::move(*change)});
   actions_.writes.push_back(std::move(write));

@@ -78,6 +78,24 @@ TEST_F(Restore, NoWishForASerialIsMetForADay) {
   EXPECT_EQ(key(post(alert({wish}))).serial_number, 0x7FE0);
 }
 
+using StopAllAgain = Rig;
+
+TEST_F(StopAllAgain, StoresWhatTheFailedOneEnded) {
+  start();
+  put_on_air(alert({info("Flood")}));
+  store_fails = true;
+  ASSERT_FALSE(run(StopAll{}, kOperator));
+  accept();
+  store_fails = false;
+  ASSERT_TRUE(run(StopAll{}, kOperator));
+  sent();
+  start();
+  pass(settings.rewrite + Seconds{1});
+  sent();
+  EXPECT_EQ(core->totals().alerts[static_cast<std::size_t>(AlertState::active)], 0U);
+  for (const auto& send : taken) EXPECT_EQ(send.request.procedure, Procedure::stop);
+}
+
 using Peers = Rig;
 
 TEST_F(Peers, AStopStaysOwedWhileNoPeerServesItsCells) {
