@@ -107,7 +107,8 @@ void Delivery::close_window(Route route, const Window& window) {
   }
   const CellSet not_scheduled(passed_over);
   progress_.on_air -= missing;
-  progress_.awaited -= not_scheduled;
+  // A down cell may have restarted unheard, and is asked about once more on its own.
+  progress_.awaited -= not_scheduled - network_->learned.down;
   forget_reports(not_scheduled);
   progress_.not_scheduled |= not_scheduled;
   // The part of the report that listed them may have been lost.

@@ -88,7 +88,9 @@ void Delivery::run_stop_timers(Route route, Now now) {
     const CellSet overdue = known.unconfirmed & progress_.was_on_air;
     progress_.stop_overdue |= overdue;
     owe_stop(route, overdue);
-    if (!leg.precaution_at) leg.precaution_at = now.steady + network_->settings.rewrite;
+    // Pools that share a tracking area must drift apart, or each makes the other's reports unclear.
+    const Millis stagger = network_->settings.indication * static_cast<int>(leg.pool % 4);
+    if (!leg.precaution_at) leg.precaution_at = now.steady + network_->settings.rewrite + stagger;
     if (!leg.precaution_until) leg.precaution_until = now.steady + kPrecautionLimit;
   }
   if (is_due(leg.precaution_at, now.steady) && !leg.confirm_at) {

@@ -40,7 +40,7 @@ class Trial {
     check_handsets();
 
     authority_.stop_all();
-    world_.run_for(Seconds{400});
+    world_.run_for(Seconds{900});
     check_air();
     check_reports();
     const std::size_t requests = world_.requests_sent();
