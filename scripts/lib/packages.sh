@@ -15,8 +15,9 @@ packaging_packages=(binutils dpkg-dev file git)
 cbcd_image_packages=(ca-certificates curl systemd-standalone-sysusers)
 prometheus_image_packages=(prometheus)
 snmptrapd_image_packages=(snmptrapd)
+fault_packages=(python3-pytest strace)
 test_packages=(
-  "${packaging_packages[@]}" docker-compose groff-base procps systemd
+  "${packaging_packages[@]}" "${fault_packages[@]}" docker-compose groff-base procps systemd
   libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
