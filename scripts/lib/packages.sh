@@ -23,6 +23,7 @@ test_packages=(
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
   user-mode-linux kmod iproute2 openssl xmlsec1
 )
+bench_packages=(python3 libgtest-dev libgmock-dev librapidcheck-dev)
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
 
 install_missing() {

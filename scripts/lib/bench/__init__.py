@@ -1,0 +1,1 @@
+"""The driver of scripts/bench. Each module in rows/ adds its rows with `report.row`."""

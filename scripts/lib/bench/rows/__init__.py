@@ -1,0 +1,1 @@
+"""The benchmarks. Every module here is loaded."""
