@@ -88,6 +88,7 @@ std::optional<CellSet> CellSet::deserialize(std::string_view bytes) {
   if (bytes.empty()) return CellSet{};
   auto* bitmap = roaring_bitmap_portable_deserialize_safe(bytes.data(), bytes.size());
   if (bitmap == nullptr) return std::nullopt;
+  roaring_bitmap_run_optimize(bitmap);
   return adopt(bitmap);
 }
 

@@ -36,9 +36,7 @@ std::string Database::coverage_geojson(CellIndex cell) const {
 }
 
 Result<CellSet> Database::touching(std::span<const geo::Shape> shapes) const {
-  const auto cells = geometry_->index.touching(shapes);
-  if (!cells) return fail(cells.error());
-  return CellSet(*cells);
+  return geometry_->index.touching(shapes);
 }
 
 }  // namespace cbc::cells

@@ -79,6 +79,12 @@ double diagonal_m(const Box& box) {
   return kLongestDegree * Offset{(box.east - box.west) * widest, box.north - box.south}.length();
 }
 
+Offset degree_lengths(double sin_lat, double cos_lat) {
+  const double across = prime_vertical_radius(sin_lat);
+  const double along = across * (1 - kEccentricitySquared) / (1 - kEccentricitySquared * sin_lat * sin_lat);
+  return {across * cos_lat * kDegree, along * kDegree};
+}
+
 double distance_m(Point from, Point to) { return Frame(from).project(to).length(); }
 
 Point destination(Point from, double bearing, double metres) {

@@ -29,6 +29,8 @@ class Frame {
   explicit Frame(Point centre);
   Offset project(Point point) const;
   Point unproject(Offset offset) const;
+  double sin_lat() const { return sin_lat_; }
+  double cos_lat() const { return cos_lat_; }
 
  private:
   Point on_sphere(Offset offset) const;
@@ -64,6 +66,20 @@ inline Point middle(const Box& box) { return {(box.south + box.north) / 2, (box.
 Box box_around(Point centre, double radius_m);
 /// No straight line in the box is longer.
 double diagonal_m(const Box& box);
+
+/// The metres in a degree of longitude and of latitude.
+Offset degree_lengths(double sin_lat, double cos_lat);
+
+inline bool overlap(const Box& a, const Box& b) {
+  return a.south <= b.north && a.north >= b.south && std::ranges::any_of(kTurns, [&](double turn) {
+           return a.west <= b.east + turn && a.east >= b.west + turn;
+         });
+}
+
+inline bool holds(const Box& outer, const Box& inner) {
+  return outer.south <= inner.south && outer.west <= inner.west && outer.north >= inner.north &&
+         outer.east >= inner.east;
+}
 
 inline bool meets(const Edge& edge, const Box& box) {
   const Box own = box_of(edge);

@@ -1,7 +1,6 @@
 #include "cbc/geo/index.hpp"
 
-#include <bit>
-
+#include "cbc/base/cell_bits.hpp"
 #include "touch.hpp"
 
 namespace cbc::geo {
@@ -58,25 +57,21 @@ Box box_of_ring(const Ring& ring) {
 class Index::Search {
  public:
   explicit Search(const Index& index)
-      : index_(index), chosen_(index.last_item_ / 64 + 1), near_(index.levels_.size() + 1) {}
+      : index_(index), chosen_(index.last_item_ / 64 + 1), near_(index.levels_.size() + 1) {
+    for (const auto& level : index.levels_) complete_.emplace_back(level.size());
+  }
 
   void operator()(const Circle& circle) { visit(root(), circle); }
 
   void operator()(const Polygon& polygon) {
+    if (is_complete(root())) return;
     Region area(polygon);
     near_.back().clear();
     for (const Edge& edge : area.edges()) near_.back().push_back(&edge);
-    visit(root(), area, true);
+    visit(root(), area, near_.back(), true);
   }
 
-  std::vector<Item> chosen() const {
-    std::vector<Item> items;
-    for (std::size_t word = 0; word < chosen_.size(); ++word) {
-      for (auto bits = chosen_[word]; bits != 0; bits &= bits - 1)
-        items.push_back(static_cast<Item>(word * 64 + std::countr_zero(bits)));
-    }
-    return items;
-  }
+  CellSet chosen() const { return cells_from_bits(chosen_); }
 
  private:
   struct Place {
@@ -85,8 +80,10 @@ class Index::Search {
   };
 
   Place root() const { return {index_.levels_.size() - 1, 0}; }
+  bool is_complete(Place place) const { return complete_[place.level][place.number]; }
 
   void visit(Place place, const Circle& circle) {
+    if (is_complete(place)) return;
     const Node& node = index_.levels_[place.level][place.number];
     // 0.6 of the diagonal: half of it, and a margin for the error of long distances.
     const auto distance = [&](const Box& box) { return distance_m(circle.centre, middle(box)); };
@@ -97,13 +94,11 @@ class Index::Search {
     for_children(place, [&](Place child) { visit(child, circle); });
   }
 
-  void visit(Place place, Region& area, bool may_be_inside) {
+  /// `near` holds the edges within reach of the node's parent.
+  void visit(Place place, Region& area, Edges near, bool may_be_inside) {
     const Node& node = index_.levels_[place.level][place.number];
-    auto& near = near_[place.level];
-    near.clear();
-    for (const Edge* edge : near_[place.level + 1]) {
-      if (meets(*edge, node.reach)) near.push_back(edge);
-    }
+    if (is_complete(place) || !overlap(node.reach, area.bounds())) return;
+    if (!holds(node.reach, area.bounds())) near = within(node.reach, near, near_[place.level]);
     if (may_be_inside &&
         std::ranges::none_of(near, [&](const Edge* edge) { return meets(*edge, node.anchors); })) {
       if (area.contains(middle(node.anchors))) return take_all(place);
@@ -113,14 +108,25 @@ class Index::Search {
     if (place.level == 0)
       return take_if(place,
                      [&](const Coverage& coverage) { return touches(coverage, area, near, may_be_inside); });
-    for_children(place, [&](Place child) { visit(child, area, may_be_inside); });
+    for_children(place, [&](Place child) { visit(child, area, near, may_be_inside); });
+  }
+
+  static Edges within(const Box& box, Edges edges, std::vector<const Edge*>& storage) {
+    if (storage.size() < edges.size()) storage.resize(edges.size());
+    const auto end = std::copy_if(edges.begin(), edges.end(), storage.begin(),
+                                  [box](const Edge* edge) { return meets(*edge, box); });
+    return {storage.begin(), end};
   }
 
   template <class Visit>
   void for_children(Place place, const Visit& action) {
     const std::size_t end = std::min((place.number + 1) * kFanOut, index_.levels_[place.level - 1].size());
-    for (std::size_t child = place.number * kFanOut; child < end; ++child)
-      action(Place{place.level - 1, child});
+    bool complete = true;
+    for (Place child{place.level - 1, place.number * kFanOut}; child.number < end; ++child.number) {
+      action(child);
+      complete = complete && is_complete(child);
+    }
+    complete_[place.level][place.number] = complete;
   }
 
   std::span<const Item> items_below(Place place) const {
@@ -134,17 +140,23 @@ class Index::Search {
   void take(Item item) { chosen_[item / 64] |= std::uint64_t{1} << item % 64; }
   void take_all(Place place) {
     for (const Item item : items_below(place)) take(item);
+    complete_[place.level][place.number] = true;
   }
   template <class Test>
   void take_if(Place place, const Test& test) {
+    bool complete = true;
     for (const Item item : items_below(place)) {
       if (!taken(item) && test(index_.source_(item))) take(item);
+      complete = complete && taken(item);
     }
+    complete_[place.level][place.number] = complete;
   }
 
   const Index& index_;
   std::vector<std::uint64_t> chosen_;
-  /// For each level, the edges within reach of the node being visited; above the root, all of them.
+  /// By level, the nodes of which all is chosen. Further shapes pass them by.
+  std::vector<std::vector<bool>> complete_;
+  /// For each level, room for the edges within reach of the node being visited; above the root, all of them.
   std::vector<std::vector<const Edge*>> near_;
 };
 
@@ -178,11 +190,11 @@ Index::Index(std::vector<Item> items, Source source) : source_(std::move(source)
     levels_.push_back(pack(levels_.back().size(), kFanOut, [&](std::size_t i) { return levels_.back()[i]; }));
 }
 
-Result<std::vector<Index::Item>> Index::touching(std::span<const Shape> shapes) const {
+Result<CellSet> Index::touching(std::span<const Shape> shapes) const {
   for (const Shape& shape : shapes) {
     if (auto usable = check(shape); !usable) return fail(usable.error());
   }
-  if (items_.empty()) return std::vector<Item>{};
+  if (items_.empty()) return CellSet{};
   Search search(*this);
   for (const Shape& shape : shapes) std::visit(search, shape);
   return search.chosen();

@@ -3,8 +3,6 @@
 namespace cbc::geo {
 namespace {
 
-constexpr std::size_t kRunLength = 32;
-
 /// From -180 to 180 is no step at all, unless it joins two sides of a band around the whole globe.
 bool spans_the_globe(const Ring& open, std::size_t from) {
   const auto lon = [&](std::size_t step) { return open[(from + open.size() + step - 1) % open.size()].lon; };
@@ -26,16 +24,6 @@ Ring close_over_pole(const Ring& ring) {
     closed.push_back({point->lat, point->lon + turn});
   closed.insert(closed.end(), {{pole, closed.back().lon}, {pole, cut->lon}, *cut});
   return closed;
-}
-
-geos::Geometry to_geos(const Ring& ring) {
-  auto* context = geos::context();
-  auto* points = GEOSCoordSeq_create_r(context, static_cast<unsigned>(ring.size()), 2);
-  if (points == nullptr) return nullptr;
-  for (unsigned i = 0; i < ring.size(); ++i)
-    GEOSCoordSeq_setXY_r(context, points, i, ring[i].lon, ring[i].lat);
-  auto* shell = GEOSGeom_createLinearRing_r(context, points);
-  return geos::Geometry(shell != nullptr ? GEOSGeom_createPolygon_r(context, shell, nullptr, 0) : nullptr);
 }
 
 }  // namespace
@@ -64,8 +52,11 @@ Box bounds_of(const Ring& ring) {
 }
 
 Region::Region(const Polygon& polygon) {
+  edges_.reserve(polygon.outer.size());
   add(polygon.outer);
   for (const Ring& hole : polygon.holes) add(hole);
+  bounds_ = box_of(edges_.front());
+  for (const Edge& edge : edges_) bounds_ = join(bounds_, box_of(edge));
 }
 
 void Region::add(const Ring& ring) {
@@ -85,47 +76,10 @@ bool Region::Loop::contains(Point point) {
   if (point.lat < bounds_.south || point.lat > bounds_.north) return false;
   for (point.lon += 360 * std::ceil((bounds_.west - point.lon) / 360); point.lon <= bounds_.east;
        point.lon += 360) {
-    if (runs_.empty()) prepare();
-    if (encloses(point)) return true;
+    if (!winding_) winding_.emplace(ring_, bounds_);
+    if (winding_->around(ring_, point) != 0) return true;
   }
   return false;
-}
-
-void Region::Loop::prepare() {
-  for (std::size_t i = 0; i + 1 < ring_.size(); ++i) {
-    const Box box = box_of(Edge{ring_[i], ring_[i + 1]});
-    if (i % kRunLength == 0) runs_.push_back(box);
-    runs_.back() = join(runs_.back(), box);
-  }
-  auto geometry = to_geos(ring_);
-  if (!geometry || GEOSisValid_r(geos::context(), geometry.get()) != 1) return;
-  geometry_ = std::move(geometry);
-  prepared_.reset(GEOSPrepare_r(geos::context(), geometry_.get()));
-}
-
-// GEOS answers for valid rings only. Its own repair builds every crossing, of which a ring of 200,000
-// vertices can have billions; the winding number keeps each lobe and overlap without them.
-bool Region::Loop::encloses(Point point) const {
-  if (prepared_) {
-    const geos::Geometry probe(GEOSGeom_createPointFromXY_r(geos::context(), point.lon, point.lat));
-    const int answer = probe ? GEOSPreparedIntersects_r(geos::context(), prepared_.get(), probe.get()) : 2;
-    if (answer != 2) return answer == 1;
-  }
-  return winding_number(point) != 0;
-}
-
-int Region::Loop::winding_number(Point point) const {
-  int winding = 0;
-  for (std::size_t run = 0; run < runs_.size(); ++run) {
-    if (point.lat < runs_[run].south || point.lat > runs_[run].north || point.lon > runs_[run].east) continue;
-    const std::size_t end = std::min((run + 1) * kRunLength, ring_.size() - 1);
-    for (std::size_t i = run * kRunLength; i < end; ++i) {
-      const Edge edge{ring_[i], ring_[i + 1]};
-      if (edge.a.lat <= point.lat && point.lat < edge.b.lat && side_of(edge, point) > 0) ++winding;
-      if (edge.b.lat <= point.lat && point.lat < edge.a.lat && side_of(edge, point) < 0) --winding;
-    }
-  }
-  return winding;
 }
 
 }  // namespace cbc::geo

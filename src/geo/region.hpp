@@ -1,9 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "earth.hpp"
-#include "geos.hpp"
+#include "winding.hpp"
 
 namespace cbc::geo {
 
@@ -20,6 +21,8 @@ class Region {
 
   /// The border. All of it belongs to the region, also where it encloses nothing.
   const std::vector<Edge>& edges() const { return edges_; }
+  /// Holds the region, give or take a whole turn.
+  const Box& bounds() const { return bounds_; }
   /// On the border, either answer may come.
   bool contains(Point point);
 
@@ -31,17 +34,10 @@ class Region {
     bool contains(Point point);
 
    private:
-    void prepare();
-    bool encloses(Point point) const;
-    int winding_number(Point point) const;
-
     Ring ring_;
     Box bounds_;
-    /// The bounds of each run of edges; empty until prepared.
-    std::vector<Box> runs_;
-    /// Both null where GEOS finds the ring invalid.
-    geos::Geometry geometry_;
-    geos::Prepared prepared_;
+    /// Made for the first point that needs it.
+    std::optional<Winding> winding_;
   };
 
   void add(const Ring& ring);
@@ -49,6 +45,7 @@ class Region {
   /// The outer one first.
   std::vector<Loop> loops_;
   std::vector<Edge> edges_;
+  Box bounds_;
 };
 
 }  // namespace cbc::geo

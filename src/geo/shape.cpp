@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <charconv>
+
 #include "region.hpp"
 
 namespace cbc::geo {
@@ -9,20 +11,24 @@ namespace {
 
 constexpr double kArcStep = 5;
 
+bool is_on_earth(Point point) { return std::abs(point.lat) <= 90 && std::abs(point.lon) <= 360; }
+
 Result<> check_point(Point point) {
+  if (is_on_earth(point)) return {};
   if (!(std::abs(point.lat) <= 90))
     return fail("bad_area", fmt::format("latitude {} is beyond 90", point.lat));
-  if (!(std::abs(point.lon) <= 360))
-    return fail("bad_area", fmt::format("longitude {} is beyond 360", point.lon));
-  return {};
+  return fail("bad_area", fmt::format("longitude {} is beyond 360", point.lon));
 }
 
 Result<> check_ring(const Ring& ring) {
   if (ring.empty()) return fail("bad_area", "a ring has no vertex");
+  double spread = 0;
   for (std::size_t i = 0; i < ring.size(); ++i) {
-    if (const auto usable = check_point(ring[i]); !usable)
-      return fail("bad_area", fmt::format("vertex {}: {}", i + 1, usable.error().detail));
+    if (!is_on_earth(ring[i]))
+      return fail("bad_area", fmt::format("vertex {}: {}", i + 1, check_point(ring[i]).error().detail));
+    spread = std::max(spread, std::abs(ring[i].lon - ring.front().lon));
   }
+  if (spread < 90) return {};
   const Box box = bounds_of(unwrap(ring));
   if (box.east - box.west >= 700) return fail("bad_area", "a ring goes round the globe more than once");
   return {};
@@ -44,16 +50,36 @@ Result<> check_polygon(const Polygon& polygon) {
   return check_ring(polygon.outer);
 }
 
+/// To seven decimals, which is a centimetre. Whole numbers are written several times faster than doubles.
+char* write_degrees(char* out, double degrees) {
+  constexpr std::uint32_t kSteps = 10'000'000;
+  const auto steps = static_cast<std::uint64_t>(std::llround(std::abs(degrees) * kSteps));
+  if (degrees < 0 && steps != 0) *out++ = '-';
+  char* const point = std::to_chars(out, out + 20, steps / kSteps).ptr;
+  if (steps % kSteps == 0) return point;
+  // The leading 1 keeps the zeros behind it, and gives way to the point.
+  out = std::to_chars(point, point + 8, static_cast<std::uint32_t>(kSteps + steps % kSteps)).ptr;
+  *point = '.';
+  while (out[-1] == '0') --out;
+  return out;
+}
+
 /// RFC 7946 section 3.1.6: at least four positions, the outer ring anticlockwise and holes clockwise.
 void write_ring(std::string& json, Ring ring, bool outer, double shift) {
   double area = 0;
   for (std::size_t i = 1; i < ring.size(); ++i) area += side_of({ring[i - 1], ring[i]}, ring.front());
   if ((area < 0) == outer) std::ranges::reverse(ring);
   while (ring.size() < 4) ring.push_back(ring.back());
-  const auto rounded = [](double degrees) { return std::round(degrees * 1e7) / 1e7 + 0.0; };
   json += outer ? "[" : ",[";
-  for (const Point point : ring)
-    fmt::format_to(std::back_inserter(json), "[{},{}],", rounded(point.lon + shift), rounded(point.lat));
+  std::array<char, 64> text{'['};
+  for (const Point point : ring) {
+    char* end = write_degrees(text.data() + 1, point.lon + shift);
+    *end++ = ',';
+    end = write_degrees(end, point.lat);
+    *end++ = ']';
+    *end++ = ',';
+    json.append(text.data(), static_cast<std::size_t>(end - text.data()));
+  }
   json.back() = ']';
 }
 

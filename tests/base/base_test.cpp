@@ -4,6 +4,7 @@
 #include <set>
 
 #include "cbc/base/bytes.hpp"
+#include "cbc/base/cell_bits.hpp"
 #include "cbc/base/cell_set.hpp"
 #include "cbc/base/identity.hpp"
 #include "cbc/base/text.hpp"
@@ -57,6 +58,24 @@ TEST(Bytes, DigestsMatchPublishedVectors) {
   // RFC 4231, test case 2.
   EXPECT_EQ(hmac_sha256_hex("Jefe", "what do ya want for nothing?"),
             "5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843");
+}
+
+TEST(CellSet, IsMadeFromBits) {
+  // A container is a list up to 4096 members, and a bitmap beyond. The last one may be cut short.
+  for (const CellIndex count : {0, 1, 4096, 4097, 65536}) {
+    for (const CellIndex stride : {1, 3}) {
+      std::vector<CellIndex> cells;
+      std::vector<std::uint64_t> words(1);
+      for (const CellIndex first : {0, 5 << 16}) {
+        for (CellIndex i = 0; i < count; ++i) {
+          const CellIndex cell = cells.emplace_back(first + i * stride);
+          words.resize(cell / 64 + 1);
+          words.back() |= std::uint64_t{1} << cell % 64;
+        }
+      }
+      EXPECT_EQ(cells_from_bits(words).to_vector(), cells) << count << " by " << stride;
+    }
+  }
 }
 
 TEST(CellSet, AgreesWithAPlainSet) {

@@ -135,7 +135,7 @@ TEST(Choice, LiesBetweenWhatGeosFindsForInnerAndOuterOutlines) {
       const auto inner =
           is_circle ? planar.make({circle.centre, circle.radius_m}, -1) : planar.make({polygon});
       const auto outer = is_circle ? planar.make({circle.centre, circle.radius_m}, 1) : inner;
-      const auto chosen = index.touching({&shape, 1}).value();
+      const auto chosen = index.touching({&shape, 1}).value().to_vector();
       chosen_in_all += chosen.size();
       for (Index::Item item = 0; item < outlines.size(); ++item) {
         const bool must = planar.meet(inner, outlines[item].first);
@@ -148,6 +148,65 @@ TEST(Choice, LiesBetweenWhatGeosFindsForInnerAndOuterOutlines) {
   }
   EXPECT_GT(chosen_in_all, 1000);
   EXPECT_LT(undecided, chosen_in_all / 50);
+}
+
+TEST(Choice, TakesWhatALargeTangledRingWindsAround) {
+  std::mt19937 random(36413);
+  std::uniform_real_distribution degrees(10.0, 11.0);
+  std::vector<Point> sites(1500);
+  for (Point& site : sites) site = {degrees(random), degrees(random)};
+  std::vector<Index::Item> items(sites.size());
+  std::iota(items.begin(), items.end(), 0);
+  const Index index(items, [&](Index::Item item) { return Sector{sites[item]}; });
+
+  for (const double stride : {1.0, 0.3, 0.05}) {
+    Ring ring{{10.5, 10.5}};
+    const auto next = [&](double from) {
+      return std::clamp(from + (degrees(random) - 10.5) * stride, 10.0, 11.0);
+    };
+    while (ring.size() < 1500) ring.push_back({next(ring.back().lat), next(ring.back().lon)});
+    const Shape shape = Polygon{ring};
+    const CellSet chosen = index.touching({&shape, 1}).value();
+    EXPECT_GT(chosen.size(), 20);
+    EXPECT_LT(chosen.size(), sites.size());
+    for (const Index::Item item : items) {
+      double angle = 0;
+      bool grazed = false;
+      for (std::size_t i = 0; i < ring.size(); ++i) {
+        const Point to = ring[(i + 1) % ring.size()];
+        const Point a{ring[i].lat - sites[item].lat, ring[i].lon - sites[item].lon};
+        const Point b{to.lat - sites[item].lat, to.lon - sites[item].lon};
+        const double cross = a.lon * b.lat - a.lat * b.lon;
+        const double dot = a.lon * b.lon + a.lat * b.lat;
+        angle += std::atan2(cross, dot);
+        grazed = grazed || (dot < 0 && std::abs(cross) < 1e-6);
+      }
+      ASSERT_TRUE(grazed || chosen.contains(item) == (std::abs(angle) > 1)) << stride << ", site " << item;
+    }
+  }
+}
+
+TEST(Choice, FindsTheRimAndSidesOfASectorToAMetre) {
+  for (const double lat : {0.0, 45.0, -70.0, 85.0}) {
+    for (const double radius : {300.0, 5000.0, 50'000.0}) {
+      for (double azimuth = 0; azimuth < 360; azimuth += 25) {
+        const Sector sector{{lat, 20}, radius, azimuth, 70};
+        const Index index({0}, [&](Index::Item) { return sector; });
+        const auto reaches = [&](double aside, double metres) {
+          const Shape spot = Polygon{{destination(sector.centre, azimuth + aside, metres)}};
+          return !index.touching({&spot, 1}).value().empty();
+        };
+        const double metre = 1 / (0.99 * radius * kDegree);
+        SCOPED_TRACE(testing::Message() << lat << ", " << radius << " m, " << azimuth);
+        EXPECT_TRUE(reaches(0, radius - 1));
+        EXPECT_FALSE(reaches(0, radius + 1));
+        for (const double side : {-1.0, 1.0}) {
+          EXPECT_TRUE(reaches(side * (35 - metre), 0.99 * radius));
+          EXPECT_FALSE(reaches(side * (35 + metre), 0.99 * radius));
+        }
+      }
+    }
+  }
 }
 
 TEST(Choice, EqualsAskingEachCoverageAlone) {
@@ -166,7 +225,8 @@ TEST(Choice, EqualsAskingEachCoverageAlone) {
         const Index alone({0}, [&](Index::Item) { return world.coverages[item]; });
         if (!alone.touching(shapes).value().empty()) expected.push_back(item);
       }
-      ASSERT_EQ(index.touching(shapes).value(), expected) << "seed " << seed << ", round " << round;
+      ASSERT_EQ(index.touching(shapes).value().to_vector(), expected)
+          << "seed " << seed << ", round " << round;
       chosen_in_all += expected.size();
     }
   }

@@ -6,6 +6,7 @@
 #include <variant>
 #include <vector>
 
+#include "cbc/base/cell_set.hpp"
 #include "cbc/geo/shape.hpp"
 
 namespace cbc::geo {
@@ -23,14 +24,14 @@ struct Box {
 /// A packed R-tree over numbered coverages. It is immutable, so any thread may search it.
 class Index {
  public:
-  using Item = std::uint32_t;
+  using Item = CellIndex;
   /// The coverage of an item; its polygons must pass `check`. The index keeps no copy of it.
   using Source = std::function<Coverage(Item)>;
 
   Index(std::vector<Item> items, Source source);
 
-  /// The items whose coverage touches one of the shapes, ascending. Fails with `bad_area`.
-  Result<std::vector<Item>> touching(std::span<const Shape> shapes) const;
+  /// The items whose coverage touches one of the shapes. Fails with `bad_area`.
+  Result<CellSet> touching(std::span<const Shape> shapes) const;
 
  private:
   struct Node {
