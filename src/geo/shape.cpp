@@ -127,6 +127,12 @@ std::string to_geojson(std::span<const Shape> shapes) {
   const bool several = shapes.size() > 1;
   std::string json =
       several ? R"({"type":"MultiPolygon","coordinates":[)" : R"({"type":"Polygon","coordinates":)";
+  constexpr std::size_t kUsualVertexSize = 25;
+  std::size_t vertices = 0;
+  for (const Shape& shape : shapes) {
+    if (const auto* polygon = std::get_if<Polygon>(&shape)) vertices += polygon->outer.size();
+  }
+  json.reserve(vertices * kUsualVertexSize);
   for (const Shape& shape : shapes) {
     if (&shape != shapes.data()) json += ',';
     if (const auto* circle = std::get_if<Circle>(&shape)) {

@@ -18,6 +18,17 @@ struct Wedge {
     return cos_half_width < -1 || point.north >= point.length() * cos_half_width;
   }
 
+  /// Finds most of the edges that miss, without roots or divisions.
+  bool plainly_misses(Offset a, Offset b, double sin_half_width) const {
+    const double reach = radius + std::abs(b.east - a.east) + std::abs(b.north - a.north);
+    if (a.east * a.east + a.north * a.north > reach * reach) return true;
+    const auto beyond = [&](double side) {
+      return std::min(side * a.east * cos_half_width - a.north * sin_half_width,
+                      side * b.east * cos_half_width - b.north * sin_half_width) > kToleranceMetres;
+    };
+    return cos_half_width > 0 && (beyond(1) || beyond(-1));
+  }
+
   bool meets(Offset a, Offset b) const {
     const double length = Offset{b.east - a.east, b.north - a.north}.length();
     if (length == 0) return a.length() <= kToleranceMetres || (a.length() <= radius && faces(a));
@@ -53,6 +64,8 @@ class Beam {
       cos_azimuth_ = std::cos(sector.azimuth * kDegree);
     }
     distortion_ = 1e-6 + 2 * sector.radius_m / (kMeanRadius * frame_.cos_lat());
+    outer_ = {wedge_.radius * (1 + distortion_) + kToleranceMetres, wedge_.cos_half_width - distortion_};
+    outer_sin_ = std::sqrt(std::max(0.0, 1 - outer_.cos_half_width * outer_.cos_half_width));
     degree_ = degree_lengths(frame_.sin_lat(), frame_.cos_lat());
   }
 
@@ -77,9 +90,7 @@ class Beam {
     if (distortion_ > 0.1 || std::abs(east_of_a) > 180 || std::abs(east_of_b) > 180) return std::nullopt;
     const Offset a = turned({east_of_a * degree_.east, (edge.a.lat - centre_.lat) * degree_.north});
     const Offset b = turned({east_of_b * degree_.east, (edge.b.lat - centre_.lat) * degree_.north});
-    const Wedge outer{wedge_.radius * (1 + distortion_) + kToleranceMetres,
-                      wedge_.cos_half_width - distortion_};
-    if (!outer.meets(a, b)) return false;
+    if (outer_.plainly_misses(a, b, outer_sin_) || !outer_.meets(a, b)) return false;
     const Wedge inner{wedge_.radius * (1 - distortion_), wedge_.cos_half_width + distortion_};
     if (inner.cos_half_width < 1 && inner.meets(a, b)) return true;
     return std::nullopt;
@@ -106,6 +117,8 @@ class Beam {
   /// Within the sector's reach, that plane is wrong by less than this share of a distance, or these radians
   /// of a bearing. Both errors are about half of radius × tan(latitude) over the earth's radius.
   double distortion_ = 0;
+  Wedge outer_;
+  double outer_sin_ = 0;
 };
 
 double haversine(double angle) { return std::pow(std::sin(angle / 2), 2); }
