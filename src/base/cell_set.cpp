@@ -7,49 +7,74 @@
 
 namespace cbc {
 
+struct CellSet::Storage {
+  explicit Storage(roaring_bitmap_t* adopted)
+      : bitmap(adopted, roaring_bitmap_free),
+        size(roaring_bitmap_get_cardinality(adopted)),
+        least(roaring_bitmap_minimum(adopted)),
+        greatest(roaring_bitmap_maximum(adopted)) {}
+
+  std::unique_ptr<roaring_bitmap_t, void (*)(const roaring_bitmap_t*)> bitmap;
+  std::size_t size;
+  CellIndex least;
+  CellIndex greatest;
+};
+
 CellSet CellSet::adopt(roaring_bitmap_t* bitmap) {
   if (bitmap == nullptr) throw std::bad_alloc();
   CellSet set;
-  set.bitmap_.reset(bitmap, roaring_bitmap_free);
-  if (roaring_bitmap_is_empty(bitmap)) set.clear();
+  set.storage_ = std::make_shared<const Storage>(bitmap);
+  if (set.storage_->size == 0) set.clear();
   return set;
 }
 
+const roaring_bitmap_t* CellSet::bitmap() const { return storage_->bitmap.get(); }
+
 CellSet::CellSet(std::span<const CellIndex> cells) {
   if (cells.empty()) return;
-  *this = adopt(roaring_bitmap_of_ptr(cells.size(), cells.data()));
-  roaring_bitmap_run_optimize(bitmap_.get());
+  roaring_bitmap_t* bitmap = roaring_bitmap_of_ptr(cells.size(), cells.data());
+  if (bitmap != nullptr) roaring_bitmap_run_optimize(bitmap);
+  *this = adopt(bitmap);
 }
 
 CellSet CellSet::range(CellIndex first, CellIndex end) {
   return first < end ? adopt(roaring_bitmap_from_range(first, end, 1)) : CellSet{};
 }
 
-std::size_t CellSet::size() const { return empty() ? 0 : roaring_bitmap_get_cardinality(bitmap_.get()); }
+std::size_t CellSet::size() const { return empty() ? 0 : storage_->size; }
 
 bool CellSet::contains(CellIndex cell) const {
-  return !empty() && roaring_bitmap_contains(bitmap_.get(), cell);
+  return !empty() && cell >= storage_->least && cell <= storage_->greatest &&
+         roaring_bitmap_contains(bitmap(), cell);
 }
 
-bool CellSet::includes(const CellSet& other) const { return (other - *this).empty(); }
-
-bool CellSet::intersects(const CellSet& other) const {
-  return !empty() && !other.empty() &&
-         roaring_bitmap_and_cardinality(bitmap_.get(), other.bitmap_.get()) != 0;
+std::size_t CellSet::shared(const CellSet& other) const {
+  if (storage_ == other.storage_) return size();
+  if (empty() || other.empty() || storage_->greatest < other.storage_->least ||
+      other.storage_->greatest < storage_->least) {
+    return 0;
+  }
+  return roaring_bitmap_and_cardinality(bitmap(), other.bitmap());
 }
+
+bool CellSet::includes(const CellSet& other) const {
+  return other.size() <= size() && shared(other) == other.size();
+}
+
+bool CellSet::intersects(const CellSet& other) const { return shared(other) != 0; }
 
 CellSet CellSet::below(CellIndex end) const {
-  if (empty() || roaring_bitmap_maximum(bitmap_.get()) < end) return *this;
+  if (empty() || storage_->greatest < end) return *this;
   return *this - CellSet(to_vector(end));
 }
 
 std::vector<CellIndex> CellSet::to_vector(CellIndex first, std::size_t limit) const {
   if (empty()) return {};
-  const std::size_t skipped = first == 0 ? 0 : roaring_bitmap_rank(bitmap_.get(), first - 1);
+  const std::size_t skipped = first == 0 ? 0 : roaring_bitmap_rank(bitmap(), first - 1);
   std::vector<CellIndex> cells(std::min(limit, size() - skipped));
   if (cells.empty()) return cells;
   roaring_uint32_iterator_t iterator;
-  roaring_init_iterator(bitmap_.get(), &iterator);
+  roaring_init_iterator(bitmap(), &iterator);
   roaring_move_uint32_iterator_equalorlarger(&iterator, first);
   roaring_read_uint32_iterator(&iterator, cells.data(), static_cast<std::uint32_t>(cells.size()));
   return cells;
@@ -58,29 +83,32 @@ std::vector<CellIndex> CellSet::to_vector(CellIndex first, std::size_t limit) co
 void CellSet::add(CellIndex cell) { *this |= CellSet{cell}; }
 
 CellSet CellSet::operator|(const CellSet& other) const {
-  if (other.empty() || bitmap_ == other.bitmap_) return *this;
-  return empty() ? other : adopt(roaring_bitmap_or(bitmap_.get(), other.bitmap_.get()));
+  const std::size_t common = shared(other);
+  if (common == other.size()) return *this;
+  return common == size() ? other : adopt(roaring_bitmap_or(bitmap(), other.bitmap()));
 }
 
 CellSet CellSet::operator&(const CellSet& other) const {
-  if (empty() || bitmap_ == other.bitmap_) return *this;
-  return other.empty() ? other : adopt(roaring_bitmap_and(bitmap_.get(), other.bitmap_.get()));
+  const std::size_t common = shared(other);
+  if (common == 0) return {};
+  if (common == size()) return *this;
+  return common == other.size() ? other : adopt(roaring_bitmap_and(bitmap(), other.bitmap()));
 }
 
 CellSet CellSet::operator-(const CellSet& other) const {
-  if (bitmap_ == other.bitmap_) return {};
-  return empty() || other.empty() ? *this : adopt(roaring_bitmap_andnot(bitmap_.get(), other.bitmap_.get()));
+  const std::size_t common = shared(other);
+  if (common == size()) return {};
+  return common == 0 ? *this : adopt(roaring_bitmap_andnot(bitmap(), other.bitmap()));
 }
 
 bool CellSet::operator==(const CellSet& other) const {
-  return bitmap_ == other.bitmap_ ||
-         (!empty() && !other.empty() && roaring_bitmap_equals(bitmap_.get(), other.bitmap_.get()));
+  return size() == other.size() && shared(other) == size();
 }
 
 std::string CellSet::serialize() const {
   if (empty()) return {};
-  std::string bytes(roaring_bitmap_portable_size_in_bytes(bitmap_.get()), '\0');
-  roaring_bitmap_portable_serialize(bitmap_.get(), bytes.data());
+  std::string bytes(roaring_bitmap_portable_size_in_bytes(bitmap()), '\0');
+  roaring_bitmap_portable_serialize(bitmap(), bytes.data());
   return bytes;
 }
 

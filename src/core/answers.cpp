@@ -117,7 +117,7 @@ void Delivery::undo(Seat seat, Procedure procedure, const Exchange::Outcome& out
             seat.member.exchanges[kWrite].in_flight());
     return;
   }
-  const CellSet cells = real(outcome.cells) | (outcome.cells & CellSet{kEverywhere});
+  const CellSet cells = lasting(outcome.cells);
   if (is_etws(broadcast_.level)) wiped_ |= cells;
   const bool retimed = std::exchange(seat.member.old_timing, false) ||
                        (!outcome.surplus && outcome.revision != broadcast_.revision);

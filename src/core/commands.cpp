@@ -68,18 +68,22 @@ bool Core::Engine::admit(Submission& submission, Now now) {
     return true;
   }
 
+  if (auto earlier = journal.take_events()) actions_.writes.push_back(std::move(*earlier));
   Write write = journal.open_write();
   write.messages = change->messages;
   write.events = change->events;
   for (const auto& alert : change->alerts) {
     Roster::Entry* entry = roster.find(alert->id);
     write.alerts.push_back(record_of(alert, entry));
-    if (entry != nullptr) entry->frozen = true;
+    if (entry == nullptr) continue;
+    entry->frozen = true;
+    journal.add_serials(entry->tracked, write);
   }
   // A stop-all that is repeated after a 503 finds its alerts ended, yet not stored as such.
   for (auto entry = roster.all().begin(); change->stop_all && entry != roster.all().end(); ++entry) {
-    if (!entry->second.frozen && journal.holds(entry->first))
-      write.alerts.push_back(entry->second.tracked.record());
+    if (entry->second.frozen || !journal.holds(entry->first)) continue;
+    write.alerts.push_back(entry->second.tracked.record());
+    journal.add_serials(entry->second.tracked, write);
   }
   for (std::string& name : names_of(submission.command)) pending_names_.insert(std::move(name));
   pending_.emplace(write.id, PendingChange{std::move(submission), std::move(*change)});
@@ -117,6 +121,7 @@ void Core::Engine::stored(std::uint64_t write, const Result<>& outcome, Now now)
   }
   if (change.only_stops) {
     for (Event& event : change.events) journal.note(std::move(event));
+    journal.hurry();
   }
   const std::string_view effect =
       change.only_stops ? "the stop is sent but not stored; send it again" : "nothing was sent";

@@ -65,4 +65,6 @@ const CellSet& Core::down_cells() const { return engine_->network.learned.down; 
 
 std::pair<std::uint64_t, std::uint64_t> Core::save_marks() const { return engine_->journal.marks(); }
 
+void Core::save_now() { engine_->journal.hurry(); }
+
 }  // namespace cbc::core

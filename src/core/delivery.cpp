@@ -80,7 +80,7 @@ std::optional<Delivery::Seat> Delivery::seat_of(std::size_t peer) {
 /// Where it is on air while it lasts.
 CellSet Delivery::extent() const {
   if (!broadcast_.whole_network) return broadcast_.cells;
-  return (broadcast_.cells | progress_.adopted | CellSet{kEverywhere}) - broadcast_.withdrawn;
+  return (broadcast_.cells | progress_.adopted | everywhere()) - broadcast_.withdrawn;
 }
 
 CellSet Delivery::wanted() const { return is_live() && progress_.started ? extent() : CellSet{}; }
@@ -226,7 +226,7 @@ void Delivery::assign(Now now) {
     CellSet removed = known.assigned - cells;
     if (removed.contains(kEverywhere)) removed |= known.to_write - real(known.to_write);
     const CellSet added = cells - known.assigned;
-    known.assigned = cells;
+    if (!added.empty() || !removed.empty()) known.assigned = cells;
     for (CellSet* set : {&known.to_write, &known.accepted, &known.silent, &known.unknown_area,
                          &known.rejected, &route.leg.routine, &route.leg.reloading, &route.leg.to_refresh}) {
       *set -= removed;
@@ -249,9 +249,9 @@ void Delivery::recover(Now now) {
     LegProgress& known = route.known;
 
     // The reloads that pseudo cells stood for are gone; a write without lists covers them.
-    const CellSet lost_reloads = known.to_write - real(known.to_write) - CellSet{kEverywhere};
+    const CellSet lost_reloads = known.to_write - real(known.to_write) - everywhere();
     known.to_write -= lost_reloads;
-    if (!lost_reloads.empty()) known.to_write |= known.assigned & CellSet{kEverywhere};
+    if (!lost_reloads.empty()) known.to_write |= known.assigned & everywhere();
 
     const bool retiming = progress_.revision != broadcast_.revision || known.to_stop.intersects(cells);
     for (Member& member : route.leg.members) member.old_timing = retiming && route.leg.members.size() > 1;

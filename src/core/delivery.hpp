@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <list>
 #include <map>
 #include <optional>
 
@@ -12,6 +12,9 @@
 namespace cbc::core {
 
 inline CellSet real(const CellSet& cells) { return cells.below(kFirstPseudoCell); }
+
+/// Without the pseudo cells that stand for one reload.
+inline CellSet lasting(const CellSet& cells) { return real(cells) | (cells & everywhere()); }
 
 /// Why an alarm stands. Cheap to compare, so that objects are only spelled out when it changes.
 struct Finding {
@@ -142,7 +145,7 @@ class Delivery {
     std::map<NodeId, Reload> reloads;
     /// To be written again at the next rewrite, though nothing is known to be wrong.
     CellSet to_refresh;
-    std::deque<Window> windows;
+    std::list<Window> windows;
     std::optional<SteadyTime> last_heard;
     std::optional<SteadyTime> confirm_at;
     std::optional<SteadyTime> precaution_at;
@@ -231,7 +234,7 @@ class Delivery {
   /// The cells of the latest writes and stops: all that a report of an empty node can be about.
   std::array<CellSet, 2> asked_;
   /// By Procedure: the requests whose reports may still come.
-  std::array<std::deque<Recent>, 2> recent_;
+  std::array<std::list<Recent>, 2> recent_;
   std::optional<SteadyTime> rewrite_at_;
 
   bool refresh_all_ = false;

@@ -166,12 +166,11 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
   seat.member.exchanges[which].add(cells, request.areas, broadcast_.revision, now.steady,
                                    network_->settings.response);
   recount(seat.member);
-  const CellSet lasting = real(cells) | (cells & CellSet{kEverywhere});
-  seat.record.unanswered[which] |= lasting;
+  seat.record.unanswered[which] |= lasting(cells);
 
   if (request.procedure == Procedure::write) {
     for (Member& member : seat.leg.members) member.exchanges[index_of(Procedure::stop)].outdate(cells);
-    note_written(seat.known, lasting, now.wall);
+    note_written(seat.known, lasting(cells), now.wall);
     if (!seat.record.state || seat.record.state >= PeerState::stopping)
       seat.record.state = PeerState::pending;
     return;
@@ -192,7 +191,7 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
     });
     for (auto& [first_cell, stranger] : progress_.strangers) stranger.state = Stranger::State::stopping;
     if (progress_.strangers.empty()) {
-      progress_.stop_awaited -= CellSet{kEverywhere};
+      progress_.stop_awaited -= everywhere();
     } else {
       progress_.stop_awaited.add(kEverywhere);
       progress_.was_on_air.add(kEverywhere);

@@ -21,7 +21,7 @@ void Journal::note(const std::string& alert) {
 }
 
 void Journal::note(SerialUse use) {
-  noted_.serials.push_back(use);
+  noted_.serials[use.key] = use.last;
   ++noted_mark_;
 }
 
@@ -35,29 +35,48 @@ void Journal::note(Event event) {
 
 void Journal::note_network() {
   noted_.network = true;
-  ++noted_mark_;
+  hurried_mark_ = ++noted_mark_;
 }
 
 void Journal::note_restore() {
   noted_.restore = true;
-  ++noted_mark_;
+  hurried_mark_ = ++noted_mark_;
 }
 
 bool Journal::holds(const std::string& alert) const {
   return noted_.alerts.contains(alert) || under_way_.alerts.contains(alert);
 }
 
-Write Journal::open_write() {
-  Write write{.id = next_write_++, .serials = under_way_.serials};
-  write.serials.insert(write.serials.end(), noted_.serials.begin(), noted_.serials.end());
+void Journal::add_serials(const TrackedAlert& alert, Write& write) const {
+  for (const Delivery& delivery : alert.deliveries()) {
+    for (const Batch* batch : {&under_way_, &noted_}) {
+      const auto use = batch->serials.find(delivery.broadcast().key);
+      if (use != batch->serials.end()) write.serials.push_back({use->first, use->second});
+    }
+  }
+}
+
+std::optional<SteadyTime> Journal::next_write_at() const {
+  if (write_) return std::nullopt;
+  return retry_at_ ? retry_at_ : due_at_;
+}
+
+std::optional<Write> Journal::take_events() {
+  if (write_ || retry_at_ || noted_.events.empty()) return std::nullopt;
+  Write write = open_write();
+  write.events = under_way_.events = std::exchange(noted_.events, {});
+  write_ = write.id;
   return write;
 }
 
 std::optional<Write> Journal::take_write(Roster& roster, const Network& network, SteadyTime now) {
-  if (write_ || retry_at_ > now || (!retry_at_ && noted_mark_ == tried_mark_)) return std::nullopt;
-  retry_at_.reset();
+  if (!due_at_ && noted_mark_ > taken_mark_) due_at_ = now + network.settings.save_delay;
+  if (due_at_ && hurried_mark_ > taken_mark_) due_at_ = now;
+  if (const auto due = next_write_at(); !due || *due > now) return std::nullopt;
+  retry_at_ = due_at_ = std::nullopt;
   Write write = open_write();
   under_way_ = std::exchange(noted_, {});
+  for (const auto& [key, last] : under_way_.serials) write.serials.push_back({key, last});
   for (const std::string& id : under_way_.alerts) {
     // A frozen alert's next version is already on its way, and must not be overwritten with this one.
     const Roster::Entry* entry = roster.find(id);
@@ -78,7 +97,7 @@ void Journal::settle(std::uint64_t write, bool stored, SteadyTime now) {
   Batch batch = std::exchange(under_way_, {});
   if (stored) return;
   noted_.alerts.merge(batch.alerts);
-  prepend(noted_.serials, std::move(batch.serials));
+  noted_.serials.merge(batch.serials);
   prepend(noted_.events, std::move(batch.events));
   noted_.network = noted_.network || batch.network;
   noted_.restore = noted_.restore || batch.restore;

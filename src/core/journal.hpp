@@ -19,19 +19,25 @@ class Journal {
   /// Whether anything of that alert is still to be stored.
   bool holds(const std::string& alert) const;
 
-  /// A write for a command, with the serials that have been released: its alerts may no longer list them.
-  Write open_write();
-  /// What has been noted, unless a write is under way or has only just failed.
+  /// What has been noted so far does not wait for more.
+  void hurry() { hurried_mark_ = noted_mark_; }
+
+  Write open_write() { return {.id = next_write_++}; }
+  /// Adds this alert's released serials that may not be stored yet: its next version may no longer list them.
+  void add_serials(const TrackedAlert& alert, Write& write) const;
+  /// What has been noted, once it is due, unless a write is under way.
   std::optional<Write> take_write(Roster& roster, const Network& network, SteadyTime now);
+  /// The events alone, ahead of a command's, which keeps the audit trail in order.
+  std::optional<Write> take_events();
   /// Any write's outcome.
   void settle(std::uint64_t write, bool stored, SteadyTime now);
-  std::optional<SteadyTime> retry_at() const { return retry_at_; }
+  std::optional<SteadyTime> next_write_at() const;
   std::pair<std::uint64_t, std::uint64_t> marks() const { return {noted_mark_, tried_mark_}; }
 
  private:
   struct Batch {
     std::set<std::string> alerts;
-    std::vector<SerialUse> serials;
+    std::map<MessageKey, WallTime> serials;
     std::vector<Event> events;
     bool network = false;
     bool restore = false;
@@ -42,6 +48,8 @@ class Journal {
   std::optional<std::uint64_t> write_;
   std::uint64_t next_write_ = 1;
   std::optional<SteadyTime> retry_at_;
+  std::optional<SteadyTime> due_at_;
+  std::uint64_t hurried_mark_ = 0;
   std::uint64_t noted_mark_ = 0;
   std::uint64_t taken_mark_ = 0;
   std::uint64_t tried_mark_ = 0;

@@ -26,7 +26,7 @@ void Network::use_table(std::shared_ptr<const cells::Table> table) {
   table_ = std::move(table);
   routed_.clear();
   for (Pool& pool : pools) {
-    pool.cells = table_->cells_in(pool.areas) | CellSet{kEverywhere};
+    pool.cells = table_->cells_in(pool.areas) | everywhere();
     routed_ |= pool.cells;
   }
 }

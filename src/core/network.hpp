@@ -12,6 +12,11 @@ namespace cbc::core {
 
 constexpr std::size_t index_of(Procedure procedure) { return static_cast<std::size_t>(procedure); }
 
+inline const CellSet& everywhere() {
+  static const CellSet set{kEverywhere};
+  return set;
+}
+
 struct Peer {
   enum class State : std::uint8_t { connecting, up, down };
 

@@ -14,6 +14,8 @@ constexpr Seconds kHousekeepingPeriod{1};
 constexpr Seconds kProtocolErrorQuiet{60};
 /// How long a finished alert stays in memory for an answer that is still missing, and may have to be undone.
 constexpr std::chrono::hours kLateAnswerLimit{1};
+/// Time for a finished alert to be stored.
+constexpr Millis kShelvingDelay{100};
 constexpr std::size_t kRememberedSweeps = 256;
 
 /// Lower goes first.
@@ -56,7 +58,7 @@ Actions Core::Engine::advance(Now now) {
   if (auto write = journal.take_write(roster, network, now.steady))
     actions_.writes.push_back(std::move(*write));
   actions_.wake_at = last_housekeeping_.steady + kHousekeepingPeriod;
-  for (const auto& time : {roster.next_wake(), journal.retry_at(), connect_deadline_}) {
+  for (const auto& time : {roster.next_wake(), journal.next_write_at(), connect_deadline_}) {
     if (time) actions_.wake_at = std::min(actions_.wake_at, *time);
   }
   return std::exchange(actions_, {});
@@ -194,11 +196,13 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
   if (!entry.finished_at) entry.finished_at = now.steady;
   const Millis stay =
       may_be_answered ? kLateAnswerLimit : network.settings.indication + network.settings.response;
-  if (now.steady >= *entry.finished_at + stay && !wake_at && !journal.holds(entry.id())) {
-    roster.remove(entry);
+  const bool crowded = !may_be_answered && roster.finished_count() > network.settings.finished_in_memory;
+  if (!journal.holds(entry.id()) && (crowded || (now.steady >= *entry.finished_at + stay && !wake_at))) {
+    roster.shelve(entry, *entry.finished_at + stay);
     return;
   }
-  const SteadyTime leave_at = std::max(*entry.finished_at + stay, now.steady + kHousekeepingPeriod);
+  const SteadyTime leave_at = crowded ? now.steady + kShelvingDelay
+                                      : std::max(*entry.finished_at + stay, now.steady + kHousekeepingPeriod);
   roster.rest(entry, std::min(leave_at, wake_at.value_or(leave_at)));
 }
 

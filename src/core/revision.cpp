@@ -152,7 +152,7 @@ void Revision::separate_etws(std::vector<plan::Info>& infos) {
     for (plan::Info& info : infos) {
       if (info.local_language != local || !is_etws(info.level)) continue;
       plan::Area& area = *info.area;
-      const CellSet own = area.whole_network ? area.cells | CellSet{kEverywhere} : area.cells;
+      const CellSet own = area.whole_network ? area.cells | everywhere() : area.cells;
       if (taken.contains(kEverywhere) || own.intersects(taken)) {
         note({"etws_overlap",
               fmt::format("the info in {} leaves out the cells where another one is the ETWS warning",

@@ -24,6 +24,14 @@ void Roster::remove(Entry& entry) {
   entries_.erase(id);
 }
 
+void Roster::shelve(Entry& entry, SteadyTime until) {
+  for (const Delivery& delivery : entry.tracked.deliveries()) {
+    shelf_[delivery.broadcast().key] = {entry.id(), until};
+    shelf_ends_.emplace(until, delivery.broadcast().key);
+  }
+  remove(entry);
+}
+
 void Roster::index(Entry& entry) {
   for (const Delivery& delivery : entry.tracked.deliveries()) {
     const MessageKey key = delivery.broadcast().key;
@@ -68,6 +76,8 @@ std::optional<std::string> Roster::exclusive_alert(std::uint16_t message_id) con
 }
 
 Delivery* Roster::touch(MessageKey key) {
+  if (const auto shelved = shelf_.find(key); shelved != shelf_.end() && !by_key_.contains(key))
+    (void)load(shelved->second.id);
   const auto found = by_key_.find(key);
   if (found == by_key_.end()) return nullptr;
   touch(*found->second);
@@ -81,6 +91,10 @@ void Roster::touch_unfinished() {
 std::vector<Roster::Entry*> Roster::take_due(SteadyTime now) {
   for (; !timers_.empty() && timers_.begin()->first <= now; timers_.erase(timers_.begin()))
     touched_.insert(timers_.begin()->second);
+  for (; !shelf_ends_.empty() && shelf_ends_.begin()->first <= now; shelf_ends_.erase(shelf_ends_.begin())) {
+    const auto shelved = shelf_.find(shelf_ends_.begin()->second);
+    if (shelved != shelf_.end() && shelved->second.until <= now) shelf_.erase(shelved);
+  }
   std::vector<Entry*> due;
   for (const std::string& id : std::exchange(touched_, {})) {
     // A frozen one is touched again when its change is through.

@@ -30,6 +30,9 @@ class Roster {
   Entry& add(AlertRecord record);
   void revise(Entry& entry, std::shared_ptr<const Alert> alert);
   void remove(Entry& entry);
+  /// Removes a finished alert that is stored, which a report on one of its pairs brings back until then.
+  void shelve(Entry& entry, SteadyTime until);
+  std::size_t finished_count() const { return entries_.size() - unfinished_.size(); }
 
   Entry* find(const std::string& id);
   /// Brings a past alert back into memory. Null if there is none.
@@ -57,6 +60,11 @@ class Roster {
   const std::map<std::string, Entry*>& unfinished() const { return unfinished_; }
 
  private:
+  struct Shelved {
+    std::string id;
+    SteadyTime until;
+  };
+
   void index(Entry& entry);
   void unindex(const Entry& entry);
 
@@ -66,6 +74,8 @@ class Roster {
   std::map<std::string, Entry> entries_;
   std::map<std::string, Entry*> unfinished_;
   std::map<MessageKey, Entry*> by_key_;
+  std::map<MessageKey, Shelved> shelf_;
+  std::set<std::pair<SteadyTime, MessageKey>> shelf_ends_;
   std::set<std::string> touched_;
   std::set<std::pair<SteadyTime, std::string>> timers_;
 };

@@ -181,7 +181,7 @@ void Delivery::add_pool_findings(std::size_t index, const CellStates& cells,
          {},
          record.refusal});
     if (!record.cause.empty() && !std::exchange(unknown_area_named, true)) {
-      const CellSet unknown = cells[FailureReason::unknown_tracking_area] | owed_stop | CellSet{kEverywhere};
+      const CellSet unknown = cells[FailureReason::unknown_tracking_area] | owed_stop | everywhere();
       add({AlarmKind::unknown_tracking_area, record.name, known.unknown_area & unknown});
     }
   }

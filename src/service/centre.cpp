@@ -152,10 +152,8 @@ void Centre::advance() {
   core::Actions actions = core_.advance(now);
   for (const auto& [peer, request] : actions.sends) links_[peer]->send(request);
   const auto sent_at = std::chrono::steady_clock::now();
-  for (core::Write& write : actions.writes) {
-    refusals_.thin(write.events);
-    storage_.write(std::move(write));
-  }
+  for (core::Write& write : actions.writes) refusals_.thin(write.events);
+  storage_.write(std::move(actions.writes));
   if (timer_at_ != actions.wake_at) {
     timer_at_ = actions.wake_at;
     timer_.after(std::max(actions.wake_at - now.steady, Millis{1}), [this] {
@@ -217,6 +215,8 @@ void Centre::when_saved(io::Task task) {
     task();
   } else {
     save_watchers_.emplace(noted, std::move(task));
+    core_.save_now();
+    schedule_advance();
   }
 }
 

@@ -19,10 +19,13 @@ struct Storage::BlobJob {
 Storage::Storage(io::Loop& loop, std::unique_ptr<store::Store> store, WriteHandler on_written)
     : loop_(loop), store_(std::move(store)), on_written_(std::move(on_written)) {}
 
-void Storage::write(core::Write write) {
-  const std::scoped_lock lock(mutex_);
-  queue_.push_back(std::move(write));
-  if (queue_.size() == 1) thread_.post([this] { commit(); });
+void Storage::write(std::vector<core::Write> writes) {
+  if (writes.empty()) return;
+  std::unique_lock lock(mutex_);
+  const bool first = queue_.empty();
+  std::ranges::move(writes, std::back_inserter(queue_));
+  lock.unlock();
+  if (first) thread_.post([this] { commit(); });
 }
 
 void Storage::commit() {

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <random>
 #include <set>
 
@@ -88,6 +89,15 @@ TEST(CellSet, AgreesWithAPlainSet) {
     const CellIndex stride = 1 + draw(2);
     std::vector<CellIndex> cells(draw(5000));
     for (CellIndex i = 0; i < cells.size(); ++i) cells[i] = first + i * stride;
+    // A part of the set itself meets the cases in which a result is one of its operands.
+    if (draw(4) == 0) cells = set.to_vector(first, cells.size());
+    std::vector<CellIndex> common;
+    std::ranges::set_intersection(plain, cells, std::back_inserter(common));
+    ASSERT_EQ((set & CellSet(cells)).to_vector(), common);
+    ASSERT_EQ((CellSet(cells) & set).to_vector(), common);
+    ASSERT_EQ(set.includes(CellSet(cells)), common == cells);
+    ASSERT_EQ(set.intersects(CellSet(cells)), !common.empty());
+    ASSERT_EQ(set == CellSet(cells), std::ranges::equal(plain, cells));
     if (draw(2) == 0) {
       set |= CellSet(cells);
       plain.insert(cells.begin(), cells.end());

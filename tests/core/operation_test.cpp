@@ -114,5 +114,40 @@ TEST_F(Peers, AStopStaysOwedWhileNoPeerServesItsCells) {
   EXPECT_EQ(state(id), AlertState::stopped);
 }
 
+using Saving = Rig;
+
+TEST_F(Saving, ProgressWaitsUntilItIsDueOrAskedFor) {
+  settings.save_delay = Millis{20};
+  const auto is_saved = [&] { return core->save_marks().first == core->save_marks().second; };
+  start();
+  put_on_air(alert({info("Flood")}));
+  pass(Millis{19});
+  EXPECT_FALSE(is_saved());
+  pass(Millis{1});
+  EXPECT_TRUE(is_saved());
+
+  put_on_air(alert({info("Fire")}));
+  EXPECT_FALSE(is_saved());
+  core->save_now();
+  settle();
+  EXPECT_TRUE(is_saved());
+}
+
+TEST_F(Saving, ALateReportBringsAFinishedAlertBackFromTheStore) {
+  settings.finished_in_memory = 0;
+  start();
+  const auto message = alert({info("Flood")});
+  const auto id = put_on_air(message);
+  const auto write = taken.at(0);
+  post(cancel(message));
+  accept();
+  indicate(taken.at(0), CellSet::range(0, 6));
+  pass(Seconds{2});
+  ASSERT_EQ(state(id), AlertState::stopped);
+
+  indicate(write, {4});
+  EXPECT_EQ(sent(), Lines{"a stop 4"});
+}
+
 }  // namespace
 }  // namespace cbc::core

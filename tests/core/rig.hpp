@@ -72,7 +72,7 @@ class Rig : public testing::Test, History {
   /// Of all active alarms of this kind.
   Lines alarmed(AlarmKind kind) const;
 
-  Settings settings{.peers = {peer("a", "north")}};
+  Settings settings{.save_delay = {}, .peers = {peer("a", "north")}};
   Now now;
   std::unique_ptr<Core> core;
   std::vector<Actions::Send> taken;

@@ -29,6 +29,9 @@ core::Settings make_settings(Dice& dice) {
                                     {"a2", "a", areas(1, 2), most},
                                     {"b", "b", areas(3, 4), most}}};
   if (dice.percent(25)) settings.peers.push_back({"c", "c", areas(2, 3), most});
+  // A long delay makes crashes that lose progress common.
+  if (dice.percent(30)) settings.save_delay = Millis{500};
+  if (dice.percent(50)) settings.finished_in_memory = 0;
   return settings;
 }
 

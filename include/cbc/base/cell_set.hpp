@@ -17,7 +17,8 @@ namespace cbc {
 using CellIndex = std::uint32_t;
 
 /// A compressed set of cells. Its storage is immutable and shared, so copies are free and may go to other
-/// threads; every change makes new storage, so build a large set from a span and not cell by cell.
+/// threads; every change makes new storage, so build a large set from a span and not cell by cell. A result
+/// that equals an operand shares its storage, which makes most later operations on the two trivial.
 class CellSet {
  public:
   CellSet() = default;
@@ -26,7 +27,7 @@ class CellSet {
   /// From `first` up to, but without, `end`.
   static CellSet range(CellIndex first, CellIndex end);
 
-  bool empty() const { return !bitmap_; }
+  bool empty() const { return !storage_; }
   std::size_t size() const;
   bool contains(CellIndex cell) const;
   bool includes(const CellSet& other) const;
@@ -37,10 +38,12 @@ class CellSet {
   std::vector<CellIndex> to_vector(CellIndex first = 0, std::size_t limit = SIZE_MAX) const;
 
   void add(CellIndex cell);
-  void clear() { bitmap_.reset(); }
-  CellSet& operator|=(const CellSet& other) { return *this = *this | other; }
-  CellSet& operator&=(const CellSet& other) { return *this = *this & other; }
-  CellSet& operator-=(const CellSet& other) { return *this = *this - other; }
+  void clear() { storage_.reset(); }
+  CellSet& operator|=(const CellSet& other) { return other.empty() ? *this : *this = *this | other; }
+  CellSet& operator&=(const CellSet& other) { return empty() ? *this : *this = *this & other; }
+  CellSet& operator-=(const CellSet& other) {
+    return empty() || other.empty() ? *this : *this = *this - other;
+  }
   CellSet operator|(const CellSet& other) const;
   CellSet operator&(const CellSet& other) const;
   CellSet operator-(const CellSet& other) const;
@@ -51,9 +54,14 @@ class CellSet {
   static std::optional<CellSet> deserialize(std::string_view bytes);
 
  private:
-  static CellSet adopt(roaring_bitmap_s* bitmap);
+  struct Storage;
 
-  std::shared_ptr<roaring_bitmap_s> bitmap_;
+  static CellSet adopt(roaring_bitmap_s* bitmap);
+  const roaring_bitmap_s* bitmap() const;
+  /// How many members the two have in common.
+  std::size_t shared(const CellSet& other) const;
+
+  std::shared_ptr<const Storage> storage_;
 };
 
 }  // namespace cbc

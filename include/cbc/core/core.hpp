@@ -118,6 +118,8 @@ class Core {
   /// Counts the changes that are to be stored, and those that have been tried. Once the second reaches what
   /// the first was, the store shows all that had happened by then, unless it is failing.
   std::pair<std::uint64_t, std::uint64_t> save_marks() const;
+  /// The next `advance` stores them without waiting for more.
+  void save_now();
 
  private:
   class Engine;

@@ -32,6 +32,11 @@ struct Settings {
   Millis rewrite{60000};
   /// The first delay of a back-off.
   Millis retry{500};
+  /// How long progress gathers before it is stored, so that it stays out of the way of new alerts.
+  Millis save_delay{20};
+  /// So many finished alerts wait in memory for late reports. Others are fetched from the store when one
+  /// comes.
+  std::size_t finished_in_memory = 256;
   /// Members of a pool are tried in this order. A pool serves the areas of all its members.
   std::vector<PeerSettings> peers;
 };

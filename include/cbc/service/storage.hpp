@@ -16,8 +16,8 @@ class Storage {
 
   Storage(io::Loop& loop, std::unique_ptr<store::Store> store, WriteHandler on_written);
 
-  /// Writes that pile up during one commit share the next.
-  void write(core::Write write);
+  /// These share a commit, with all that pile up during the one before.
+  void write(std::vector<core::Write> writes);
   void put_fact(std::string name, std::string value, Done done);
   /// Chunk by chunk, with the core's writes in between. One at a time for each name.
   void put_blob(std::string name, std::string value, Done done);
