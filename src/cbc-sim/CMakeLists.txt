@@ -6,5 +6,3 @@ add_executable(cbc-sim
   scenario.cpp views.cpp)
 target_link_libraries(cbc-sim PRIVATE
   cbc::sim cbc::http cbc::sctp Boost::json CLI11::CLI11 tomlplusplus::tomlplusplus)
-# Only start-up is in this file, and optimising CLI11 is slow.
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -31,8 +31,9 @@ void Connection::send(Bytes message) {
   // SCTP has no empty message.
   if (closed_ || message.empty()) return;
   outgoing_.push_back(std::move(message));
-  if (outgoing_.size() == 1) flush();
-  if (!outgoing_.empty()) schedule();
+  // The first of a burst leaves at once, and the others together.
+  if (outgoing_.size() == 1 && !scheduled_) flush();
+  schedule();
 }
 
 void Connection::close() {
@@ -65,7 +66,8 @@ void Connection::pump() {
 
 void Connection::flush() {
   while (up_ && !failure_ && !outgoing_.empty()) {
-    const auto sent = socket_->send(ByteView(outgoing_.front()).subspan(sent_of_first_));
+    const auto sent =
+        socket_->send(ByteView(outgoing_.front()).subspan(sent_of_first_), outgoing_.size() > 1);
     if (!sent) failure_ = sent.error();
     if (!sent || *sent == 0) return;
     sent_of_first_ += *sent;

@@ -112,7 +112,7 @@ class KernelSocket final : public Socket {
         change.sac_state);
   }
 
-  Result<std::size_t> send(ByteView rest) override {
+  Result<std::size_t> send(ByteView rest, bool /*more*/) override {
     const ssize_t size = ::send(descriptor_->fd(), rest.data(), rest.size(), MSG_NOSIGNAL);
     if (size >= 0) return static_cast<std::size_t>(size);
     if (errno == EAGAIN) return 0;

@@ -28,8 +28,9 @@ class Socket {
  public:
   virtual ~Socket() = default;
   virtual Result<Received> receive(std::span<std::uint8_t> buffer) = 0;
-  /// Takes the rest of a message, and says how much of it there was room for.
-  virtual Result<std::size_t> send(ByteView rest) = 0;
+  /// Takes the rest of a message, and says how much of it there was room for. With `more`, another follows at
+  /// once and may share its packet.
+  virtual Result<std::size_t> send(ByteView rest, bool more) = 0;
   /// Calls `wake` when there may be something to receive or, if `sending`, room to send.
   virtual void wait(bool sending, io::Task wake) = 0;
 };

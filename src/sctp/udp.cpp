@@ -99,7 +99,8 @@ class UdpSocket final : public Socket {
         change.sac_state);
   }
 
-  Result<std::size_t> send(ByteView rest) override {
+  Result<std::size_t> send(ByteView rest, bool more) override {
+    if (std::exchange(bundling_, more) != more) set(handle_, SCTP_NODELAY, more ? 0 : 1);
     const std::size_t piece = std::min(rest.size(), kSendPiece);
     sctp_sndinfo info{.snd_ppid = htonl(ppid_)};
     if (piece == rest.size()) info.snd_flags = SCTP_EOR;
@@ -116,6 +117,7 @@ class UdpSocket final : public Socket {
   std::shared_ptr<Path> path_;
   Handle handle_;
   std::uint32_t ppid_;
+  bool bundling_ = false;
 };
 
 /// Gives each sender a listening socket on its own path. One for all paths would keep a second listener, on
