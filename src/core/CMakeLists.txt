@@ -3,5 +3,5 @@ cbc_module(core
   SOURCES admission.cpp answers.cpp approval.cpp commands.cpp core.cpp delivery.cpp dispatch.cpp
           exchange.cpp findings.cpp recovery.cpp references.cpp
           journal.cpp network.cpp radio.cpp reconcile.cpp reports.cpp requests.cpp revision.cpp roster.cpp
-          serials.cpp status.cpp timers.cpp tracked_alert.cpp verdict.cpp
+          serials.cpp stall.cpp status.cpp timers.cpp tracked_alert.cpp verdict.cpp
   PUBLIC cbc::base cbc::cell_table)

@@ -40,6 +40,13 @@ std::uint64_t stamp_of(std::string_view id) {
 }
 
 std::optional<Change> Admission::judge(const Command& command) {
+  Change change = judge_at_once(command);
+  if (!must_wait_) return change;
+  for (const MessageKey key : change.taken) serials_.give_back(key);
+  return std::nullopt;
+}
+
+Change Admission::judge_at_once(const Command& command) {
   if (const auto* message = std::get_if<Post>(&command)) {
     change_.receipt = post(*message);
   } else if (const auto* deletion = std::get_if<Delete>(&command)) {
@@ -49,10 +56,9 @@ std::optional<Change> Admission::judge(const Command& command) {
   } else {
     change_.receipt = stop_all();
   }
-  if (!change_.receipt || must_wait_) {
+  if (!change_.receipt) {
     for (const MessageKey key : std::exchange(change_.taken, {})) serials_.give_back(key);
   }
-  if (must_wait_) return std::nullopt;
   for (Event& event : change_.events) event.remote = actor_.remote;
   return std::move(change_);
 }

@@ -35,6 +35,8 @@ class Admission {
 
   /// Empty if it names an alert that is frozen, and has to be judged later.
   std::optional<Change> judge(const Command& command);
+  /// Against the versions in effect, whether frozen or not.
+  Change judge_at_once(const Command& command);
 
  private:
   /// What a message's references lead to.

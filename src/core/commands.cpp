@@ -68,6 +68,12 @@ bool Core::Engine::admit(Submission& submission, Now now) {
     return true;
   }
 
+  if (const auto stalled = stall(now.steady); stalled && !change->only_stops) {
+    for (const MessageKey key : change->taken) serials.give_back(key);
+    reply(submission, fail(stalled->code, stalled->detail + "; nothing was sent"), now.wall);
+    return true;
+  }
+
   if (auto earlier = journal.take_events()) actions_.writes.push_back(std::move(*earlier));
   Write write = journal.open_write();
   write.messages = change->messages;
@@ -92,6 +98,7 @@ bool Core::Engine::admit(Submission& submission, Now now) {
 }
 
 void Core::Engine::stored(std::uint64_t write, const Result<>& outcome, Now now) {
+  unanswered_writes_.erase(write);
   journal.settle(write, outcome.has_value(), now.steady);
   if (outcome) {
     clear({AlarmKind::store_failure}, now.wall);
@@ -100,20 +107,16 @@ void Core::Engine::stored(std::uint64_t write, const Result<>& outcome, Now now)
   }
   auto pending = pending_.extract(write);
   if (!pending) return;
-  auto& [submission, change] = pending.mapped();
+  auto& [submission, change, applied] = pending.mapped();
   for (const std::string& name : names_of(submission.command))
     pending_names_.erase(pending_names_.find(name));
-  for (const auto& alert : change.alerts) {
-    if (Roster::Entry* entry = roster.find(alert->id)) {
-      entry->frozen = false;
-      roster.touch(*entry);
+  if (!applied) {
+    thaw(change);
+    if (outcome || change.only_stops) {
+      apply(change);
+    } else {
+      for (const MessageKey key : change.taken) serials.give_back(key);
     }
-  }
-
-  if (outcome || change.only_stops) {
-    apply(change);
-  } else {
-    for (const MessageKey key : change.taken) serials.give_back(key);
   }
   if (outcome) {
     reply(submission, std::move(change.receipt), now.wall);
@@ -127,6 +130,15 @@ void Core::Engine::stored(std::uint64_t write, const Result<>& outcome, Now now)
       change.only_stops ? "the stop is sent but not stored; send it again" : "nothing was sent";
   reply(submission, fail("store_unavailable", fmt::format("{}; {}", outcome.error().detail, effect)),
         now.wall);
+}
+
+void Core::Engine::thaw(const Change& change) {
+  for (const auto& alert : change.alerts) {
+    if (Roster::Entry* entry = roster.find(alert->id)) {
+      entry->frozen = false;
+      roster.touch(*entry);
+    }
+  }
 }
 
 void Core::Engine::apply(const Change& change) {

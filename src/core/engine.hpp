@@ -34,10 +34,14 @@ class Core::Engine {
     std::uint64_t ticket = 0;
     Actor actor;
     Command command;
+    /// A stop that has been carried out ahead of its turn.
+    bool hurried = false;
   };
   struct PendingChange {
     Submission submission;
     Change change;
+    /// It only stops, and has taken effect without waiting for the store.
+    bool applied = false;
   };
   /// A Stop-All request that is out, and the broadcasts whose stop it stands for.
   struct Sweep {
@@ -57,8 +61,17 @@ class Core::Engine {
   // commands.cpp
   void take_submissions(Now now);
   bool admit(Submission& submission, Now now);
+  void thaw(const Change& change);
   void apply(const Change& change);
   void reply(const Submission& submission, Result<Receipt> receipt, WallTime now);
+
+  // stall.cpp
+  std::optional<Error> stall(SteadyTime now) const;
+  std::optional<SteadyTime> next_stall_check(SteadyTime now) const;
+  void bypass_slow_store(Now now);
+  void hurry(const Submission& submission, WallTime now);
+  void add_unstored_references(plan::Plan& cancel, const Actor& actor) const;
+  void overtake(const std::string& id, WallTime now);
 
   // reports.cpp
   void take(std::size_t peer, const LinkUp& up, Now now);
@@ -94,6 +107,8 @@ class Core::Engine {
   std::map<std::uint64_t, PendingChange> pending_;
   /// The CAP identifiers that the pending changes bear or refer to.
   std::multiset<std::string> pending_names_;
+  /// When each was handed to the store.
+  std::map<std::uint64_t, SteadyTime> unanswered_writes_;
 
   bool sweep_owed_ = false;
   std::uint16_t sweep_serial_ = 0;

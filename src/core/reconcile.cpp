@@ -30,6 +30,7 @@ int urgency(Level level) {
 Actions Core::Engine::advance(Now now) {
   flush_restarts();
   take_submissions(now);
+  bypass_slow_store(now);
   run_timers(now);
 
   auto due = roster.take_due(now.steady);
@@ -57,8 +58,10 @@ Actions Core::Engine::advance(Now now) {
 
   if (auto write = journal.take_write(roster, network, now.steady))
     actions_.writes.push_back(std::move(*write));
+  for (const Write& write : actions_.writes) unanswered_writes_.emplace(write.id, now.steady);
   actions_.wake_at = last_housekeeping_.steady + kHousekeepingPeriod;
-  for (const auto& time : {roster.next_wake(), journal.next_write_at(), connect_deadline_}) {
+  for (const auto& time :
+       {roster.next_wake(), journal.next_write_at(), connect_deadline_, next_stall_check(now.steady)}) {
     if (time) actions_.wake_at = std::min(actions_.wake_at, *time);
   }
   return std::exchange(actions_, {});

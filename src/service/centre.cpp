@@ -186,6 +186,7 @@ void Centre::announce(const core::Actions& actions, WallTime now) {
     metrics_.observe_response(peer_names_[peer], label_of(procedure), latency);
   for (const auto& change : actions.alarms) {
     if (const auto* alarm = std::get_if<Alarm>(&change)) {
+      if (alarm->key.kind == AlarmKind::store_failure) store_works_ = false;
       board_.raise(*alarm, now);
     } else {
       board_.clear(std::get<AlarmKey>(change), now);

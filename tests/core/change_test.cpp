@@ -302,6 +302,56 @@ TEST_F(FailingStore, NothingLeavesBeforeTheRecordIsDurable) {
   EXPECT_EQ(sent(), Lines{"a write 0-5"});
 }
 
+TEST_F(FailingStore, OneThatHangsDelaysAStopBrieflyAndThenRefusesAlerts) {
+  const auto first = alert({info("Leave")});
+  const std::string id = put_on_air(first);
+  store_hangs = true;
+  const auto ticket = submit(Post{cancel(first)});
+  settle();
+  pass(499ms);
+  EXPECT_EQ(sent(), Lines{});
+  pass(1ms);
+  EXPECT_EQ(accept(), Lines{"a stop 0-5"});
+  EXPECT_FALSE(alarms.contains({AlarmKind::store_failure}));
+  pass(5s);
+  EXPECT_TRUE(alarms.contains({AlarmKind::store_failure}));
+  EXPECT_EQ(outcome(alert({info("Other")})), "store_unavailable");
+  EXPECT_FALSE(replies.contains(ticket));
+  store_hangs = false;
+  settle();
+  EXPECT_TRUE(replies.at(ticket).has_value());
+  EXPECT_FALSE(alarms.contains({AlarmKind::store_failure}));
+  start();
+  EXPECT_EQ(state(id), AlertState::stopped);
+  EXPECT_EQ(sent(), Lines{});
+}
+
+TEST_F(FailingStore, AStopOvertakesTheUpdateThatItHangsOn) {
+  for (int way = 0; way < 4; ++way) {
+    SCOPED_TRACE(way);
+    const auto first = alert({info("Leave")});
+    const std::string id = put_on_air(first);
+    const auto second = update(first, {info("Run")});
+    const std::array<Command, 4> stops{Post{cancel(first)}, Post{cancel(second)}, Delete{id}, StopAll{}};
+    store_hangs = true;
+    submit(Post{second});
+    submit(Delete{id}, {"stranger"});
+    settle();
+    pass(1s);
+    EXPECT_EQ(sent(), Lines{});
+    const auto ticket = submit(stops.at(way));
+    settle();
+    EXPECT_EQ(accept(), Lines{"a stop 0-5"});
+    store_hangs = false;
+    settle();
+    EXPECT_TRUE(replies.at(ticket).has_value());
+    EXPECT_EQ(accept().size(), way == 3 ? 1 : 0) << "only the Stop-All is left to send";
+    start();
+    EXPECT_EQ(state(id), AlertState::stopped);
+    EXPECT_EQ(sent(), Lines{});
+  }
+}
+
 TEST_F(FailingStore, AnAlertOrUpdateIsRefusedWholeAndCanBeRepeated) {
   const auto first = alert({info("Leave")});
   const std::string id = put_on_air(first);
