@@ -126,6 +126,12 @@ void Core::Engine::stored(std::uint64_t write, const Result<>& outcome, Now now)
     for (Event& event : change.events) journal.note(std::move(event));
     journal.hurry();
   }
+  if (!change.only_stops && outcome.error().code == "internal_error") {
+    const std::string_view doubt =
+        "; nothing was sent, but a restart may send it; send it again or cancel it";
+    reply(submission, fail(outcome.error().code, outcome.error().detail + std::string(doubt)), now.wall);
+    return;
+  }
   const std::string_view effect =
       change.only_stops ? "the stop is sent but not stored; send it again" : "nothing was sent";
   reply(submission, fail("store_unavailable", fmt::format("{}; {}", outcome.error().detail, effect)),

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <sqlite3.h>
 
+#include <array>
 #include <system_error>
 
 namespace cbc::store {
@@ -23,6 +24,22 @@ std::runtime_error error_of(sqlite3* handle) {
   const int status = sqlite3_errcode(handle) & 0xFF;
   if (status == SQLITE_CORRUPT || status == SQLITE_NOTADB) throw Corrupt(sqlite3_errmsg(handle));
   throw error_of(handle);
+}
+
+/// Null unless it is open.
+sqlite3_file* file_of(sqlite3* handle, int which) {
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(handle, "main", which, static_cast<void*>(&file));
+  return file != nullptr && file->pMethods != nullptr ? file : nullptr;
+}
+
+/// Where the log's committed frames end, by the header of its index (sqlite.org/walformat.html, 2.1).
+sqlite3_int64 committed_end(const volatile void* index) {
+  constexpr sqlite3_int64 kLogHeader = 32;
+  constexpr sqlite3_int64 kFrameHeader = 24;
+  const std::uint16_t page = static_cast<const volatile std::uint16_t*>(index)[7];
+  const std::uint32_t frames = static_cast<const volatile std::uint32_t*>(index)[4];
+  return kLogHeader + frames * (kFrameHeader + (page == 1 ? 65536 : page));
 }
 
 /// SQLite takes a null pointer for NULL, which an empty view may have.
@@ -94,6 +111,51 @@ sqlite3_stmt* Connection::prepare(std::string_view sql) {
 
 void Connection::run_script(const char* sql) {
   if (sqlite3_exec(handle_, sql, nullptr, nullptr, nullptr) != SQLITE_OK) throw_error(handle_);
+}
+
+void Connection::use_log() {
+  run_script("PRAGMA journal_mode = WAL");
+  logged_ = true;
+  // If this fails, so will the first commit, which raises the alarm. Stops must go out meanwhile.
+  if (sqlite3_file* log = file_of(handle_, SQLITE_FCNTL_JOURNAL_POINTER))
+    log->pMethods->xSync(log, SQLITE_SYNC_NORMAL);
+}
+
+void Connection::commit() {
+  try {
+    run("COMMIT");
+  } catch (const std::runtime_error& error) {
+    const int status = sqlite3_extended_errcode(handle_);
+    const bool written = status != SQLITE_FULL && status != SQLITE_IOERR_WRITE;
+    roll_back();
+    if (logged_ && !cut_log() && written) throw InDoubt(error.what());
+    throw;
+  }
+}
+
+/// SQLite leaves the frames of a commit whose sync failed in the log, and recovery would replay them.
+bool Connection::cut_log() {
+  constexpr int kIndexRegion = 32768;
+  constexpr int kWriteLock = 0;
+  sqlite3_file* database = file_of(handle_, SQLITE_FCNTL_FILE_POINTER);
+  sqlite3_file* log = file_of(handle_, SQLITE_FCNTL_JOURNAL_POINTER);
+  if (database == nullptr || log == nullptr) return false;
+  const sqlite3_io_methods& shared = *database->pMethods;
+  volatile void* index = nullptr;
+  if (shared.xShmMap(database, 0, kIndexRegion, 0, &index) != SQLITE_OK || index == nullptr ||
+      shared.xShmLock(database, kWriteLock, 1, SQLITE_SHM_LOCK | SQLITE_SHM_EXCLUSIVE) != SQLITE_OK) {
+    return false;
+  }
+  const sqlite3_int64 end = committed_end(index);
+  const std::array<char, 24> blank_frame_header{};
+  sqlite3_int64 size = 0;
+  const bool cut =
+      (log->pMethods->xFileSize(log, &size) == SQLITE_OK && size <= end) ||
+      log->pMethods->xTruncate(log, end) == SQLITE_OK ||
+      log->pMethods->xWrite(log, blank_frame_header.data(), blank_frame_header.size(), end) == SQLITE_OK;
+  if (cut) log->pMethods->xSync(log, SQLITE_SYNC_NORMAL);
+  shared.xShmLock(database, kWriteLock, 1, SQLITE_SHM_UNLOCK | SQLITE_SHM_EXCLUSIVE);
+  return cut;
 }
 
 void Connection::roll_back() {

@@ -21,6 +21,11 @@ struct Corrupt : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A commit failed, and the next start may find it all the same.
+struct InDoubt : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 struct Blob {
   std::string_view bytes;
 };
@@ -81,13 +86,15 @@ class Connection {
   bool has_written() const;
   /// Several statements.
   void run_script(const char* sql);
+  /// Turns the write-ahead log on, and syncs what a killed process may have left in it unsynced.
+  void use_log();
 
   template <class Work>
   void transaction(Work work) {
     run("BEGIN IMMEDIATE");
     try {
       work();
-      run("COMMIT");
+      commit();
     } catch (...) {
       roll_back();
       throw;
@@ -96,9 +103,12 @@ class Connection {
 
  private:
   sqlite3_stmt* prepare(std::string_view sql);
+  void commit();
   void roll_back();
+  bool cut_log();
 
   sqlite3* handle_ = nullptr;
+  bool logged_ = false;
   std::map<std::string, sqlite3_stmt*, std::less<>> statements_;
 };
 
@@ -111,6 +121,8 @@ Result<std::invoke_result_t<Work>> guarded(Work work) {
     } else {
       return work();
     }
+  } catch (const InDoubt& error) {
+    return fail("internal_error", std::string("the store failed: ") + error.what());
   } catch (const std::exception& error) {
     return fail("store_unavailable", std::string("the store failed: ") + error.what());
   }

@@ -17,7 +17,8 @@ constexpr std::array kMigrations{
 
 void migrate(Connection& connection) {
   const auto version = connection.integer("PRAGMA user_version");
-  connection.run_script("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;");
+  connection.use_log();
+  connection.run_script("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;");
   for (auto next = static_cast<std::size_t>(version); next < kMigrations.size(); ++next) {
     connection.transaction([&] {
       connection.run_script(kMigrations.at(next));

@@ -7,7 +7,7 @@
 #include "cbc/core/records.hpp"
 
 /// All SQL is behind these two classes. Each is one connection, for one thread at a time. Their failures have
-/// the code `store_unavailable`.
+/// the code `store_unavailable`, but for a commit that could not be taken back: that is `internal_error`.
 namespace cbc::store {
 
 class Connection;
