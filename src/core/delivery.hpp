@@ -66,6 +66,7 @@ class Delivery {
   void mark_released() { progress_.released = true; }
 
   // The steps of one reconciliation, in their order.
+  void follow_jump(Millis jump, WallTime now);
   void follow_clock(WallTime now);
   /// Says whether that changed anything.
   bool displace(const CellSet& cells);

@@ -90,6 +90,7 @@ class Core::Engine {
                   WallTime now);
 
   // reconcile.cpp
+  void follow_jump(Now now);
   void run_timers(Now now);
   void displace_etws();
   void send_sweeps(Now now);
@@ -124,6 +125,7 @@ class Core::Engine {
   std::set<std::uint16_t> exhausted_;
   std::optional<SteadyTime> connect_deadline_;
   Now last_housekeeping_;
+  Now last_advance_;
 };
 
 }  // namespace cbc::core

@@ -28,6 +28,7 @@ int urgency(Level level) {
 }  // namespace
 
 Actions Core::Engine::advance(Now now) {
+  follow_jump(now);
   flush_restarts();
   take_submissions(now);
   bypass_slow_store(now);
@@ -67,6 +68,21 @@ Actions Core::Engine::advance(Now now) {
   return std::exchange(actions_, {});
 }
 
+void Core::Engine::follow_jump(Now now) {
+  const Now before = std::exchange(last_advance_, now);
+  const Millis jump = (now.wall - before.wall) - (now.steady - before.steady);
+  if (std::chrono::abs(jump) <= Millis{100}) return;
+  // Starts and expiries were turned into steady times, which are wrong now.
+  roster.touch_unfinished();
+  if (std::chrono::abs(jump) <= Seconds{1}) return;
+  log(true, fmt::format("the wall clock has jumped by {:+} s", std::chrono::round<Seconds>(jump).count()));
+  if (jump > Millis{0}) serials.postpone(jump, now.wall);
+  for (const auto& [id, entry] : roster.unfinished()) {
+    if (entry->tracked.alert()->suspended && jump < Millis{0}) continue;
+    for (Delivery& delivery : entry->tracked.deliveries()) delivery.follow_jump(jump, now.wall);
+  }
+}
+
 void Core::Engine::run_timers(Now now) {
   if (connect_deadline_ && *connect_deadline_ <= now.steady) {
     connect_deadline_.reset();
@@ -88,9 +104,6 @@ void Core::Engine::run_timers(Now now) {
   }
   if (now.steady < last_housekeeping_.steady + kHousekeepingPeriod) return;
 
-  // Starts and expiries were turned into steady times, which a jump of the wall clock makes wrong.
-  const Millis jump = (now.wall - last_housekeeping_.wall) - (now.steady - last_housekeeping_.steady);
-  if (std::chrono::abs(jump) > Millis{100}) roster.touch_unfinished();
   last_housekeeping_ = now;
   wake_throttled();
   std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.until <= now.steady; });

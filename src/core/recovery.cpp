@@ -13,7 +13,8 @@ Core::Engine::Engine(Settings settings, History& stored_past, std::shared_ptr<co
       roster(network, serials, history),
       stamp_(stamp_of(snapshot.last_alert_id)),
       connect_deadline_(now.steady + network.settings.response),
-      last_housekeeping_(now) {
+      last_housekeeping_(now),
+      last_advance_(now) {
   std::ranges::sort(snapshot.serials, {}, &SerialUse::last);
   for (const SerialUse& use : snapshot.serials) serials.release(use.key, use.last);
   for (AlertRecord& record : snapshot.alerts) {

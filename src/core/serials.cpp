@@ -6,6 +6,8 @@ namespace cbc::core {
 namespace {
 
 constexpr std::chrono::hours kDuplicateWindow{24};
+/// A longer jump is a clock being set for the first time, and the stored times were right.
+constexpr std::chrono::hours kLongestJump{24};
 /// A pair that no warning has. Its last use is the time of the latest restore.
 constexpr MessageKey kRestoreMark{0xFFFF, 0};
 
@@ -90,6 +92,19 @@ std::vector<SerialUse> Serials::skip_ahead(WallTime now) {
   }
   for (const SerialUse& use : uses) release(use.key, use.last);
   return uses;
+}
+
+void Serials::postpone(Millis jump, WallTime now) {
+  if (jump > kLongestJump) return;
+  const auto shift = [&](WallTime& time) {
+    if (time != WallTime{} && time < now) time = std::min(time + jump, now);
+  };
+  for (auto& [message_id, codes] : codes_) {
+    for (Code& code : codes) {
+      shift(code.idle_since);
+      std::ranges::for_each(code.last_on_air, shift);
+    }
+  }
 }
 
 bool Serials::has_free(std::uint16_t message_id, WallTime now) {

@@ -27,6 +27,8 @@ class Serials {
   bool take_this(MessageKey key, WallTime now);
   /// After a restore: marks as recent the pairs that the daemon may have gone on to use, and returns them.
   std::vector<SerialUse> skip_ahead(WallTime now);
+  /// The wall clock has jumped ahead, and no handset has forgotten anything for that.
+  void postpone(Millis jump, WallTime now);
   bool has_free(std::uint16_t message_id, WallTime now);
 
   /// Takes this very pair, as after a restart.

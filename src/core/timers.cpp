@@ -8,6 +8,9 @@ namespace {
 /// How long cells that may never have broadcast are sent a stop that none confirms.
 constexpr std::chrono::hours kPrecautionLimit{24};
 
+/// A broadcast may run out this much before its `expires`, rather than be interrupted.
+constexpr std::chrono::minutes kTolerableShortfall{1};
+
 bool is_due(std::optional<SteadyTime>& time, SteadyTime now) {
   if (!time || *time > now) return false;
   time.reset();
@@ -15,6 +18,17 @@ bool is_due(std::optional<SteadyTime>& time, SteadyTime now) {
 }
 
 }  // namespace
+
+/// Base stations count broadcasts, whatever the wall clock does.
+void Delivery::follow_jump(Millis jump, WallTime now) {
+  if (progress_.runs_out == WallTime::max() || progress_.runs_out <= now - jump) return;
+  if (jump > Millis{0}) {
+    progress_.runs_out += jump;
+  } else if (-jump > kTolerableShortfall && is_live()) {
+    // The count no longer lasts until `expires`, and only a stop makes room for another.
+    for (const Route route : routes()) owe_stop(route, route.known.written);
+  }
+}
 
 CellSet Delivery::to_rewrite() const {
   CellSet cells = progress_.empty_area | progress_.not_scheduled | progress_.left_out;

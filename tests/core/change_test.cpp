@@ -54,6 +54,18 @@ TEST_F(SerialNumbers, EveryCodeIsUsedBeforeTheLongestIdleOneTakesItsNextUpdateNu
   EXPECT_EQ(use_serial(Level::extreme), used[2]);
 }
 
+TEST_F(SerialNumbers, AJumpOfTheClockDoesNotShortenTheirDayOfRest) {
+  settings.indications = false;
+  start();
+  std::set<MessageKey> used;
+  for (int round = 0; round < 256; ++round) used.insert(use_serial(Level::etws_earthquake));
+  leap(23h + 30min);
+  now.wall += 1h;
+  EXPECT_FALSE(used.contains(use_serial(Level::etws_earthquake)));
+  leap(31min);
+  EXPECT_TRUE(used.contains(use_serial(Level::etws_earthquake)));
+}
+
 TEST_F(SerialNumbers, EtwsRunsOutAfter256CodesOf16AndRecoversAfterADay) {
   // So that a stop is done with its answer.
   settings.indications = false;
@@ -173,6 +185,20 @@ TEST_F(Timing, AnExpiredAlertStaysSoWhenTheClockGoesBack) {
   pass(2min);
   EXPECT_EQ(sent(), Lines{});
   EXPECT_EQ(state(id), AlertState::expired);
+}
+
+TEST_F(Timing, TheCountIsRenewedWhenTheClockGoesBack) {
+  const std::string id = put_on_air(alert({lasting(10min)}));
+  const MessageKey before = key(id);
+  now.wall -= 10s;
+  settle();
+  EXPECT_EQ(sent(), Lines{});
+  now.wall -= 1h - 10s;
+  settle();
+  EXPECT_EQ(accept(), Lines{"a stop 0-5"});
+  ASSERT_EQ(accept(), Lines{"a write 0-5"});
+  EXPECT_EQ(taken[0].request.number_of_broadcasts, 70);
+  EXPECT_EQ(taken[0].request.key, before);
 }
 
 TEST_F(Timing, AddedCellsGetTheRemainingCount) {
