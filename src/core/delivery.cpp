@@ -58,13 +58,6 @@ Delivery::Route Delivery::route_for(std::size_t pool) {
   return added;
 }
 
-std::vector<Delivery::Route> Delivery::routes() {
-  std::vector<Route> all;
-  all.reserve(legs_.size());
-  for (std::size_t index = 0; index < legs_.size(); ++index) all.push_back(route(index));
-  return all;
-}
-
 Delivery::Seat Delivery::seat(Route route, std::size_t index) {
   return {route.known, route.leg, route.known.members[index], route.leg.members[index]};
 }

@@ -3,6 +3,7 @@
 #include <list>
 #include <map>
 #include <optional>
+#include <ranges>
 
 #include "cbc/base/alarm.hpp"
 #include "cbc/core/core.hpp"
@@ -172,7 +173,10 @@ class Delivery {
   std::optional<std::size_t> find_leg(std::size_t pool) const;
   Route route(std::size_t index) { return {progress_.legs[index], legs_[index]}; }
   Route route_for(std::size_t pool);
-  std::vector<Route> routes();
+  auto routes() {
+    return std::views::iota(std::size_t{0}, legs_.size()) |
+           std::views::transform([this](std::size_t index) { return route(index); });
+  }
   static Seat seat(Route route, std::size_t index);
   std::optional<Seat> seat_of(std::size_t peer);
   CellSet extent() const;

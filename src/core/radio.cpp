@@ -120,7 +120,8 @@ void Delivery::on_cancelled(const Indication& indication) {
   const cells::Table& table = network_->table();
   const CellSet cancelled = table.find_all(indication.cells);
   // Stopped where we did not ask for it: a stop that came late, or somebody else's.
-  rewrite((cancelled & wanted()) - progress_.stop_awaited - owed_stops());
+  if (const CellSet unasked = (cancelled & wanted()) - progress_.stop_awaited; !unasked.empty())
+    rewrite(unasked - owed_stops());
   // The stop that we asked for, reported after the write that followed it. Which came last is unknown.
   const CellSet crossed = cancelled & progress_.on_air;
   progress_.on_air -= crossed;

@@ -23,6 +23,8 @@ CellStates Delivery::cell_states() const {
   states[CellState::stopped] = all - rest - states[CellState::stopping];
   rest -= states[CellState::stopping];
 
+  if (rest.empty()) return states;
+
   CellSet accepted, pending, silent, rejected, unknown_area, unreachable;
   for (std::size_t index = 0; index < legs_.size(); ++index) {
     const LegProgress& known = progress_.legs[index];
@@ -61,7 +63,8 @@ CellStates Delivery::cell_states() const {
 }
 
 Standing Delivery::standing(const CellStates& cells) const {
-  Standing standing{.stopping = !(stopping() - wanted()).empty()};
+  // The states leave out the pseudo cells.
+  Standing standing{.stopping = !cells[CellState::stopping].empty() || !(stopping() - wanted()).empty()};
   if (wanted().empty()) return standing;
   standing.pending = !cells[CellState::pending].empty();
   standing.good = !cells[CellState::accepted].empty() || !cells[CellState::broadcasting].empty();
@@ -162,8 +165,9 @@ void Delivery::add_findings(const CellStates& cells, std::vector<Finding>& findi
 
 void Delivery::add_pool_findings(std::size_t index, const CellStates& cells,
                                  std::vector<Finding>& findings) const {
-  const auto add = [&](Finding finding) {
-    if (!finding.cells.empty()) findings.push_back(std::move(finding));
+  const auto add = [&](AlarmKind kind, const std::string& peer, const CellSet& set,
+                       std::string_view detail = {}) {
+    if (!set.empty()) findings.push_back({kind, peer, set, {}, std::string(detail)});
   };
   const LegProgress& known = progress_.legs[index];
   const CellSet owed_stop = known.to_stop - known.precaution;
@@ -173,19 +177,16 @@ void Delivery::add_pool_findings(std::size_t index, const CellStates& cells,
     const Member& member = legs_[index].members[at];
     const CellSet writes = member.timed_out[index_of(Procedure::write)] & known.to_write;
     const CellSet stops = member.timed_out[index_of(Procedure::stop)] & owed_stop;
-    add({AlarmKind::response_timeout, record.name, writes, {}, "no answer to a write"});
-    add({AlarmKind::response_timeout, record.name, stops, {}, "no answer to a stop"});
-    add({AlarmKind::request_rejected,
-         record.name,
-         record.refused & (known.rejected | known.to_write | owed_stop),
-         {},
-         record.refusal});
-    if (!record.cause.empty() && !std::exchange(unknown_area_named, true)) {
+    add(AlarmKind::response_timeout, record.name, writes, "no answer to a write");
+    add(AlarmKind::response_timeout, record.name, stops, "no answer to a stop");
+    add(AlarmKind::request_rejected, record.name,
+        record.refused & (known.rejected | known.to_write | owed_stop), record.refusal);
+    if (!known.unknown_area.empty() && !record.cause.empty() && !std::exchange(unknown_area_named, true)) {
       const CellSet unknown = cells[FailureReason::unknown_tracking_area] | owed_stop | everywhere();
-      add({AlarmKind::unknown_tracking_area, record.name, known.unknown_area & unknown});
+      add(AlarmKind::unknown_tracking_area, record.name, known.unknown_area & unknown);
     }
   }
-  add({AlarmKind::stop_unconfirmed, known.confirmer, known.unconfirmed & progress_.stop_overdue});
+  add(AlarmKind::stop_unconfirmed, known.confirmer, known.unconfirmed & progress_.stop_overdue);
 }
 
 }  // namespace cbc::core

@@ -17,6 +17,18 @@ namespace {
 
 constexpr std::uint8_t kFormat = 1;
 
+/// Neighbouring sets of cells are mostly empty or the same, so each is coded against the last one with
+/// members.
+enum class SetCoding : std::uint8_t { empty, same, other };
+
+template <class Base>
+struct WithLastSet : Base {
+  using Base::Base;
+  CellSet last_set;
+};
+using Output = WithLastSet<cereal::PortableBinaryOutputArchive>;
+using Input = WithLastSet<cereal::PortableBinaryInputArchive>;
+
 /// Without cereal's tracking of pointers, which would tie the format to what happens to be shared.
 template <class Archive, class Value>
 void shared(Archive& archive, std::shared_ptr<const Value>& pointer) {
@@ -35,14 +47,26 @@ void shared(Archive& archive, std::shared_ptr<const Value>& pointer) {
 }  // namespace
 
 template <class Archive>
-void serialize(Archive& archive, CellSet& cells) {
-  std::string bytes = cells.serialize();
-  archive(bytes);
-  if constexpr (Archive::is_loading::value) {
-    auto read = CellSet::deserialize(bytes);
-    if (!read) throw cereal::Exception("a set of cells is damaged");
-    cells = std::move(*read);
+void save(Archive& archive, const CellSet& cells) {
+  CellSet& last = static_cast<Output&>(archive).last_set;
+  const auto coding = cells.empty() ? SetCoding::empty : cells == last ? SetCoding::same : SetCoding::other;
+  archive(coding);
+  if (coding == SetCoding::other) archive((last = cells).serialize());
+}
+
+template <class Archive>
+void load(Archive& archive, CellSet& cells) {
+  CellSet& last = static_cast<Input&>(archive).last_set;
+  SetCoding coding{};
+  archive(coding);
+  if (coding == SetCoding::other) {
+    std::string bytes;
+    archive(bytes);
+    last = CellSet::deserialize(bytes).value_or(CellSet{});
   }
+  if (coding > SetCoding::other || (coding != SetCoding::empty && last.empty()))
+    throw cereal::Exception("a set of cells is damaged");
+  cells = coding == SetCoding::empty ? CellSet{} : last;
 }
 
 template <class Archive>
@@ -163,7 +187,7 @@ template <class Record>
 std::string pack(const Record& record) {
   std::ostringstream stream;
   {
-    cereal::PortableBinaryOutputArchive archive(stream);
+    Output archive(stream);
     archive(kFormat, record);
   }
   return std::move(stream).str();
@@ -172,7 +196,7 @@ std::string pack(const Record& record) {
 template <class Record>
 Record unpack(std::string_view blob) {
   std::istringstream stream{std::string(blob)};
-  cereal::PortableBinaryInputArchive archive(stream);
+  Input archive(stream);
   std::uint8_t format = 0;
   archive(format);
   if (format != kFormat) throw cereal::Exception("a record has the unknown format " + std::to_string(format));
