@@ -28,6 +28,8 @@ static struct {
   _Atomic int64_t cue;
   /// After a hit, writes hang unless they begin with zeros: no later commit covers up the failed one.
   _Atomic int64_t last_commit;
+  /// After a hit, these kinds of call count too.
+  _Atomic int64_t spreads_to;
 }* orders;
 
 __attribute__((constructor)) static void map_orders(void) {
@@ -47,7 +49,9 @@ static int is_of_store(int file) {
 }
 
 static int fails(enum Call call, int file) {
-  if (orders == NULL || (orders->calls & call) == 0 || orders->cue != 0 || !is_of_store(file)) return 0;
+  if (orders == NULL) return 0;
+  const int64_t calls = orders->calls | (orders->hit != 0 ? orders->spreads_to : 0);
+  if ((calls & call) == 0 || orders->cue != 0 || !is_of_store(file)) return 0;
   const int64_t step = ++orders->steps;
   const int64_t error = orders->error;
   if (step < orders->first || step > orders->last) return 0;

@@ -14,7 +14,7 @@ HANG = -1
 
 
 class Orders(ctypes.Structure):
-    _names = "clock_offset_s calls steps first last error hit cue last_commit"
+    _names = "clock_offset_s calls steps first last error hit cue last_commit spreads_to"
     _fields_ = [(name, ctypes.c_int64) for name in _names.split()]
 
 
@@ -37,7 +37,7 @@ class ShimmedDaemon(Daemon):
     def pid(self):
         return self._child.pid
 
-    def break_disk(self, calls, step=1, lasting=True, error=errno.EIO, at=None, last_commit=False):
+    def break_disk(self, calls, step=1, lasting=True, error=errno.EIO, at=None, last_commit=False, spreads_to=0):
         """Of these kinds of call, the one with this number fails, or all from that one on.
 
         They are counted from now, or from the write of the message `at`.
@@ -46,11 +46,11 @@ class ShimmedDaemon(Daemon):
         orders.calls = orders.steps = orders.hit = 0
         orders.first, orders.last, orders.error = step, 2**62 if lasting else step, error
         orders.cue = int.from_bytes(at.identifier.encode()[:8], sys.byteorder) if at else 0
-        orders.last_commit = last_commit
+        orders.last_commit, orders.spreads_to = last_commit, spreads_to
         orders.calls = calls
 
     def mend_disk(self):
-        self.orders.calls = 0
+        self.orders.spreads_to = self.orders.calls = 0
 
     def is_ready(self):
         return self.anonymous.request("GET", "/readyz").status == 200

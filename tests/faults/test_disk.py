@@ -129,6 +129,19 @@ def test_what_was_written_but_not_synced_does_not_come_back(shimmed_lab, calls):
     exchange.end_all()
 
 
+def test_what_cannot_be_erased_gets_no_503(shimmed_lab):
+    exchange = Exchange(shimmed_lab())
+    message = exchange.message()
+    exchange.cbcd.break_disk(SYNC, at=message, spreads_to=WRITE | TRUNCATE)
+    assert exchange.post(message) == 500
+    exchange.check_alarm()
+    exchange.cbcd.mend_disk()
+    exchange.check_recovery()
+    # The recovery has erased it.
+    exchange.restart()
+    assert message.infos[0].text not in exchange.witness.written()
+
+
 def check_outage(exchange, begin, end):
     cbcd = exchange.cbcd
     kept, cancelled, deleted = exchange.start(), exchange.start(), exchange.start()
