@@ -30,6 +30,7 @@ class Call {
   std::string show_sent() { return trace(server().sent()); }
   std::string show_node() { return view::node(ran_, node()); }
   std::string list_broadcasts() { return view::broadcasts(ran_, request_.parameter("cells") != "false"); }
+  std::string show_coverage() { return view::coverage(ran_); }
   std::string list_handsets() { return view::handsets(ran_, now_); }
   std::string show_handset() { return view::handset(ran_.handsets()[handset()], now_); }
   std::string show_radio() { return view::radio(ran_); }
@@ -77,6 +78,40 @@ class Call {
     order_.finish();
     connected_server().send_to_all(octets);
     return show_mme();
+  }
+
+  std::string set_reading() {
+    const bool reading = order_.required("reading", order_.flag("reading"));
+    order_.finish();
+    server().set_reading(reading);
+    return show_mme();
+  }
+
+  std::string flood() {
+    const auto count = order_.required("count", order_.number<std::size_t>("count", 0, 100'000'000));
+    std::vector<Bytes> pdus;
+    for (const std::string& text : order_.texts("hex").value_or(std::vector<std::string>{})) {
+      auto octets = from_hex(text);
+      if (!octets || octets->empty())
+        order_.reject("hex", "expected pairs of hexadecimal digits in each item");
+      pdus.push_back(std::move(*octets));
+    }
+    if (count > 0 && pdus.empty()) order_.reject("hex", "expected at least one PDU");
+    order_.finish();
+    server().flood(std::move(pdus), count);
+    return show_mme();
+  }
+
+  std::string fail_all() {
+    order_.finish();
+    network_.fail(ran_.topology().all(), now_.steady);
+    return show_coverage();
+  }
+
+  std::string restart_all() {
+    order_.finish();
+    network_.restart(ran_.topology().all(), now_.steady);
+    return show_coverage();
   }
 
   std::string send_error() {
@@ -233,6 +268,11 @@ constexpr Route kRoutes[]{
     {"POST", "/mmes/*/release", &Call::release},
     {"PUT", "/mmes/*/link", &Call::set_link},
     {"POST", "/mmes/*/raw", &Call::send_raw},
+    {"PUT", "/mmes/*/reading", &Call::set_reading},
+    {"POST", "/mmes/*/flood", &Call::flood},
+    {"POST", "/fail", &Call::fail_all},
+    {"POST", "/restart", &Call::restart_all},
+    {"GET", "/coverage", &Call::show_coverage},
     {"POST", "/mmes/*/tamper", &Call::tamper},
     {"GET", "/nodes/*", &Call::show_node},
     {"PUT", "/nodes/*", &Call::set_node},
@@ -263,8 +303,10 @@ const Route& route_of(const http::Request& request) {
     methods += fmt::format("{}{}", methods.empty() ? "" : ", ", route.method);
   }
   if (!methods.empty()) throw Refusal{405, "method_not_allowed", methods};
-  throw Refusal{404, "not_found",
-                "no such route; there are /mmes, /nodes/ID, /cells/ID, /broadcasts, /radio and /handsets"};
+  throw Refusal{
+      404, "not_found",
+      "no such route; there are /mmes, /nodes/ID, /cells/ID, /broadcasts, /coverage, /fail, /restart, "
+      "/radio and /handsets"};
 }
 
 }  // namespace

@@ -10,6 +10,9 @@ namespace {
 constexpr std::size_t kTraceEntries = 10'000;
 constexpr std::size_t kTraceOctets = std::size_t{64} << 20;
 
+constexpr int kFloodPerTurn = 64;
+constexpr std::size_t kFloodBacklog = 4096;
+
 per::Layout layout_of(ByteView octets) {
   const bool error =
       octets.size() > 1 && sbcap::ProcedureCode{octets[1]} == sbcap::ProcedureCode::error_indication;
@@ -79,8 +82,31 @@ void MmeServer::send_to_all(const Bytes& octets) {
   }
 }
 
+void MmeServer::set_reading(bool reading) {
+  reading_ = reading;
+  for (const auto& [connection, association] : associations_) association->set_reading(reading);
+}
+
+void MmeServer::flood(std::vector<Bytes> pdus, std::size_t count) {
+  flood_ = {.pdus = std::move(pdus), .left = count, .sent = flood_.sent};
+  continue_flood();
+}
+
+void MmeServer::continue_flood() {
+  const auto is_full = [](const auto& entry) { return entry.second->queued_octets() > kFloodBacklog; };
+  const bool wait = associations_.empty() || std::ranges::any_of(associations_, is_full);
+  for (int turn = 0; !wait && turn < kFloodPerTurn && flood_.left > 0; ++turn) {
+    const Bytes& pdu = flood_.pdus[flood_.next++ % flood_.pdus.size()];
+    for (const auto& [connection, association] : associations_) association->send(pdu);
+    --flood_.left;
+    ++flood_.sent;
+  }
+  if (flood_.left > 0) flood_timer_.after(Millis{wait ? 1 : 0}, [this] { continue_flood(); });
+}
+
 sctp::Association::Handlers MmeServer::accept(std::unique_ptr<sctp::Association> association) {
   const ConnectionId id = ++last_connection_;
+  association->set_reading(reading_);
   associations_.emplace(id, std::move(association));
   log(fmt::format("CBC {} connected", id));
   return {.on_up = [] {},

@@ -59,17 +59,32 @@ class MmeServer {
   /// Sends what is due. Call it after anything that may have given the MME something to say.
   void flush();
   void send_to_all(const Bytes& octets);
+  /// Holds for later associations too.
+  void set_reading(bool reading);
+  /// Sends `count` PDUs, these in turn, as fast as every CBC takes them. It replaces an earlier flood.
+  void flood(std::vector<Bytes> pdus, std::size_t count);
   void tamper(Tampering tampering) { tamperings_.push_back(std::move(tampering)); }
 
   Mme& mme() { return mme_; }
   const Mme& mme() const { return mme_; }
   const sctp::Endpoint& endpoint() const { return endpoint_; }
   bool is_open() const { return listener_ != nullptr; }
+  bool is_reading() const { return reading_; }
+  std::size_t flooded() const { return flood_.sent; }
   std::size_t connections() const { return associations_.size(); }
   const Trace& received() const { return received_; }
   const Trace& sent() const { return sent_; }
 
  private:
+  struct Flood {
+    std::vector<Bytes> pdus;
+    std::size_t left = 0;
+    /// Of all floods.
+    std::size_t sent = 0;
+    std::size_t next = 0;
+  };
+
+  void continue_flood();
   sctp::Association::Handlers accept(std::unique_ptr<sctp::Association> association);
   void receive(ConnectionId from, ByteView octets);
   void send(const Outgoing& outgoing);
@@ -84,6 +99,9 @@ class MmeServer {
   std::map<ConnectionId, std::unique_ptr<sctp::Association>> associations_;
   ConnectionId last_connection_ = 0;
   std::vector<Tampering> tamperings_;
+  bool reading_ = true;
+  Flood flood_;
+  io::Timer flood_timer_{loop_};
   Trace received_;
   Trace sent_;
 };

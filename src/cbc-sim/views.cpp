@@ -36,6 +36,8 @@ json::object mme_object(const MmeServer& server) {
   object["link"] = server.is_open() ? "up" : "down";
   object["connections"] = server.connections();
   object["mode"] = name_of(server.mme().answering().mode, kModeNames);
+  object["reading"] = server.is_reading();
+  object["flooded"] = server.flooded();
   object["held"] = server.mme().held();
   object["received"] = server.received().total();
   object["sent"] = server.sent().total();
@@ -158,6 +160,17 @@ std::string broadcasts(const Ran& ran, bool with_cells) {
     json::object item = transmission_object(transmission, Radio::lte);
     item["cell_count"] = transmission.cells.size();
     if (with_cells) item["cells"] = names(ran.topology().identities(transmission.cells));
+    items.push_back(std::move(item));
+  }
+  return list(std::move(items));
+}
+
+std::string coverage(const Ran& ran) {
+  json::array items;
+  const auto& all = ran.transmissions();
+  for (auto next = all.begin(); next != all.end(); next = all.upper_bound({next->first.first, UINT64_MAX})) {
+    json::object item{{"cell_count", ran.on_air(next->first.first).size()}};
+    add_key(item, next->first.first);
     items.push_back(std::move(item));
   }
   return list(std::move(items));

@@ -22,6 +22,7 @@ std::string trace(const Trace& trace, per::MncOrder mnc_order, std::size_t from,
 std::string node(const Ran& ran, NodeIndex node);
 std::string cell(const Ran& ran, CellIndex cell);
 std::string broadcasts(const Ran& ran, bool with_cells);
+std::string coverage(const Ran& ran);
 std::string handset(const Handset& handset, Now now);
 std::string handsets(const Ran& ran, Now now);
 std::string radio(const Ran& ran);

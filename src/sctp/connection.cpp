@@ -8,6 +8,7 @@ namespace {
 
 /// A peer that never pauses must not keep the loop from its other work.
 constexpr int kReadsPerTurn = 64;
+constexpr Millis kPausedPoll{20};
 
 }  // namespace
 
@@ -30,9 +31,15 @@ void Connection::start(Association::Handlers handlers, RestartHandler on_restart
 void Connection::send(Bytes message) {
   // SCTP has no empty message.
   if (closed_ || message.empty()) return;
+  queued_octets_ += message.size();
   outgoing_.push_back(std::move(message));
   // The first of a burst leaves at once, and the others together.
   if (outgoing_.size() == 1 && !scheduled_) flush();
+  schedule();
+}
+
+void Connection::set_reading(bool reading) {
+  reading_ = reading;
   schedule();
 }
 
@@ -40,6 +47,7 @@ void Connection::close() {
   closed_ = true;
   socket_.reset();
   outgoing_.clear();
+  queued_octets_ = 0;
 }
 
 void Connection::schedule() {
@@ -52,7 +60,7 @@ void Connection::schedule() {
 void Connection::pump() {
   scheduled_ = false;
   // Receiving comes first: what arrived before a failure is still delivered.
-  for (int reads = 1; socket_ && receive(); ++reads) {
+  for (int reads = 1; socket_ && reading_ && receive(); ++reads) {
     if (reads == kReadsPerTurn) {
       schedule();
       break;
@@ -60,6 +68,8 @@ void Connection::pump() {
   }
   if (closed_) return;
   flush();
+  // A socket with unread data would wake it without end.
+  if (!reading_) return pause_.after(kPausedPoll, [this] { schedule(); });
   if (failure_) return end(failure_->detail);
   socket_->wait(up_ && !outgoing_.empty(), [this] { schedule(); });
 }
@@ -70,6 +80,7 @@ void Connection::flush() {
         socket_->send(ByteView(outgoing_.front()).subspan(sent_of_first_), outgoing_.size() > 1);
     if (!sent) failure_ = sent.error();
     if (!sent || *sent == 0) return;
+    queued_octets_ -= *sent;
     sent_of_first_ += *sent;
     if (sent_of_first_ < outgoing_.front().size()) continue;
     outgoing_.pop_front();

@@ -17,6 +17,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void start(Association::Handlers handlers, RestartHandler on_restart = {});
   void send(Bytes message);
+  std::size_t queued_octets() const { return queued_octets_; }
+  void set_reading(bool reading);
   void close();
 
  private:
@@ -37,7 +39,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
   bool up_;
   bool closed_ = false;
   bool scheduled_ = false;
+  bool reading_ = true;
+  io::Timer pause_{loop_};
   std::deque<Bytes> outgoing_;
+  std::size_t queued_octets_ = 0;
   std::size_t sent_of_first_ = 0;
   Bytes incoming_;
   bool oversize_ = false;

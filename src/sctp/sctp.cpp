@@ -10,6 +10,8 @@ class OwnedConnection final : public Association {
   explicit OwnedConnection(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
   ~OwnedConnection() override { connection_->close(); }
   void send(Bytes message) override { connection_->send(std::move(message)); }
+  std::size_t queued_octets() const override { return connection_->queued_octets(); }
+  void set_reading(bool reading) override { connection_->set_reading(reading); }
 
  private:
   std::shared_ptr<Connection> connection_;

@@ -71,8 +71,7 @@ Report Ran::stop(std::optional<MessageKey> key, const Target& target, SteadyTime
     Transmission& transmission = next->second;
     const auto sent = static_cast<std::uint16_t>(std::min<std::uint64_t>(transmission.sent, UINT16_MAX));
     for (const CellIndex cell : (transmission.cells & chosen).to_vector()) cells.push_back({cell, sent});
-    transmission.cells -= chosen;
-    next = transmission.cells.empty() ? transmissions_.erase(next) : std::next(next);
+    next = take_off(next, chosen);
   }
   // A cell that sent several notifications is reported once, with the highest count.
   std::ranges::sort(cells, {}, [](Report::Entry entry) { return std::pair(entry.cell, -entry.broadcasts); });
@@ -170,30 +169,38 @@ Report Ran::report(const Target& target, std::vector<Report::Entry> cells) const
 }
 
 CellSet Ran::running(MessageKey key, bool primary) const {
-  CellSet cells;
-  for (const auto& [id, transmission] : under(transmissions_, key)) {
-    if (is_primary(transmission) == primary) cells |= transmission.cells;
-  }
-  return cells;
+  const auto found = running_.find({key, primary});
+  return found == running_.end() ? CellSet{} : found->second;
 }
 
 void Ran::start(Transmission transmission, SteadyTime now) {
   const Transmissions::key_type id{transmission.notification->key, started_++};
+  running_[{id.first, is_primary(transmission)}] |= transmission.cells;
   transmissions_.emplace(id, std::move(transmission));
   due_.emplace(now, Due{id});
 }
 
+Ran::Transmissions::iterator Ran::take_off(Transmissions::iterator which, const CellSet& cells) {
+  auto& [id, transmission] = *which;
+  const CellSet ended = transmission.cells & cells;
+  if (ended.empty()) return std::next(which);
+  const auto all = running_.find({id.first, is_primary(transmission)});
+  all->second -= ended;
+  if (all->second.empty()) running_.erase(all);
+  transmission.cells -= ended;
+  return transmission.cells.empty() ? transmissions_.erase(which) : std::next(which);
+}
+
 void Ran::clear(const CellSet& cells, std::optional<MessageKey> spared) {
   for (auto next = transmissions_.begin(); next != transmissions_.end();) {
-    if (next->first.first != spared) next->second.cells -= cells;
-    next = next->second.cells.empty() ? transmissions_.erase(next) : std::next(next);
+    next = next->first.first == spared ? std::next(next) : take_off(next, cells);
   }
 }
 
 void Ran::broadcast(Transmissions::iterator which, SteadyTime now) {
   auto& [id, transmission] = *which;
   if (transmission.count != 0 && transmission.sent == transmission.count) {
-    transmissions_.erase(which);
+    take_off(which, transmission.cells);
     return;
   }
   ++transmission.sent;

@@ -46,6 +46,10 @@ class Association {
   virtual ~Association() = default;
   /// Queues a message. They leave in order, on stream 0.
   virtual void send(Bytes message) = 0;
+  /// What the send buffer has no room for yet.
+  virtual std::size_t queued_octets() const = 0;
+  /// While it does not read, its receive window fills and closes, and its end goes unnoticed.
+  virtual void set_reading(bool reading) = 0;
 };
 
 class Listener {

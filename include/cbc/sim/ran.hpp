@@ -112,6 +112,8 @@ class Ran {
   Report report(const Target& target, std::vector<Report::Entry> cells) const;
   CellSet running(MessageKey key, bool primary) const;
   void start(Transmission transmission, SteadyTime now);
+  /// Gives the next transmission.
+  Transmissions::iterator take_off(Transmissions::iterator which, const CellSet& cells);
   /// Takes everything off `cells`, but for the message `spared`.
   void clear(const CellSet& cells, std::optional<MessageKey> spared = std::nullopt);
   void broadcast(Transmissions::iterator which, SteadyTime now);
@@ -123,6 +125,8 @@ class Ran {
   std::vector<NodeState> states_;
   CellSet failed_;
   Transmissions transmissions_;
+  /// Their cells by message, and by whether it is the primary. Each reload is a transmission of its own.
+  std::map<std::pair<MessageKey, bool>, CellSet> running_;
   std::uint64_t started_ = 0;
   /// Entries of stopped transmissions lapse.
   std::multimap<SteadyTime, Due> due_;
