@@ -48,6 +48,8 @@ struct Metrics::State {
   Family<Gauge>& cells = gauge("cbc_alert_cells", "Cells of the broadcasts of live alerts, by state.");
   Gauge& database_cells = gauge("cbc_database_cells", "Cells in the cell database.").Add({});
   Family<Gauge>& peer_up = gauge("cbc_peer_up", "Whether the link to a peer is up.");
+  Family<Gauge>& peer_queue = gauge("cbc_peer_queue_bytes", "What waits for room in a peer's send buffer.");
+  Family<Gauge>& queues = gauge("cbc_queue_length", "Items that wait in a queue of the daemon.");
   Family<Counter>& cap_messages = counter("cbc_cap_messages_total", "CAP messages posted, by result.");
   Family<Counter>& requests = counter("cbc_requests_total", "Requests sent to peers.");
   Family<Counter>& responses = counter("cbc_responses_total", "Responses from peers, by verdict.");
@@ -95,7 +97,16 @@ void Metrics::set_database_cells(std::size_t count) {
   state_->database_cells.Set(static_cast<double>(count));
 }
 
+void Metrics::set_peer_queue(std::string_view peer, std::size_t octets) {
+  state_->peer_queue.Add(label("peer", peer)).Set(static_cast<double>(octets));
+}
+
+void Metrics::set_queue_length(std::string_view queue, std::size_t length) {
+  state_->queues.Add(label("queue", queue)).Set(static_cast<double>(length));
+}
+
 void Metrics::forget_peer(std::string_view peer) {
+  state_->peer_queue.Remove(&state_->peer_queue.Add(label("peer", peer)));
   state_->peer_up.Remove(&state_->peer_up.Add(label("peer", peer)));
 }
 

@@ -23,6 +23,7 @@ class Receiver {
   void advance(SteadyTime now);
   /// Sends the waiting traps without pauses.
   void hurry() { burst_ = kMaxQueued; }
+  std::size_t queued() const { return queue_.size(); }
   bool idle() const { return queue_.empty() && !current_; }
 
  private:

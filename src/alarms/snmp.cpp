@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <thread>
 
 #include "receiver.hpp"
@@ -24,6 +25,7 @@ SteadyTime steady_now() { return Now::from_clocks().steady; }
 class Silent final : public SnmpNotifier {
  public:
   void notify(Change /*change*/, const ActiveAlarm& /*active*/, WallTime /*time*/) override {}
+  std::size_t queued() const override { return 0; }
 };
 
 /// While its thread runs, no other calls Net-SNMP.
@@ -50,6 +52,8 @@ class Notifier final : public SnmpNotifier {
     eventfd_write(wake_, 1);
   }
 
+  std::size_t queued() const override { return queued_; }
+
  private:
   /// The caller holds the mutex, so that a heartbeat counts just the notifications before it.
   void post(Notification notification) {
@@ -75,7 +79,12 @@ class Notifier final : public SnmpNotifier {
     for (const auto& notification : take_notifications(now)) {
       for (const auto& receiver : receivers_) receiver->add(notification, now);
     }
-    for (const auto& receiver : receivers_) receiver->advance(now);
+    std::size_t longest = 0;
+    for (const auto& receiver : receivers_) {
+      receiver->advance(now);
+      longest = std::max(longest, receiver->queued());
+    }
+    queued_ = longest;
     return std::ranges::all_of(receivers_, &Receiver::idle);
   }
 
@@ -112,6 +121,7 @@ class Notifier final : public SnmpNotifier {
   Seconds heartbeat_;
   SteadyTime next_heartbeat_ = steady_now();
   int wake_;
+  std::atomic<std::size_t> queued_ = 0;
   std::mutex mutex_;
   std::deque<std::shared_ptr<const Notification>> inbox_;
   std::jthread thread_;

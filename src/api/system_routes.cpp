@@ -42,7 +42,7 @@ void list_alarms(const CallPtr& call) {
 
 void get_metrics(const CallPtr& call) {
   call->respond(
-      {.content_type = std::string(alarms::Metrics::kContentType), .body = call->centre().render_metrics()});
+      {.content_type = std::string(alarms::Metrics::kContentType), .body = call->service.render_metrics()});
 }
 
 void get_health(const CallPtr& call) { call->reply(json::object{{"status", "ok"}}); }

@@ -4,13 +4,19 @@
 
 #include <algorithm>
 
+#include "cbc/base/allowance.hpp"
 #include "cbc/sbcap/codec.hpp"
 #include "cbc/sbcap/translate.hpp"
+#include "unsent.hpp"
 
 namespace cbc::sbcap {
 namespace {
 
 constexpr Millis kMaxReconnectDelay{5000};
+/// Past this the association is given up, and the core builds anew what is still wanted.
+constexpr std::size_t kMaxQueuedOctets = std::size_t{256} << 20;
+/// Answers to a flood of garbage must not fill the way of the requests.
+constexpr Allowance::Rate kErrorIndications{1000, 10};
 
 class MmeLink final : public Link {
  public:
@@ -24,13 +30,22 @@ class MmeLink final : public Link {
 
   void send(const core::Request& request) override {
     if (!up_) return;
+    unsent_.forget_up_to(transmitted_ - queued_octets());
+    if (unsent_.covers(request)) return;
     auto bytes = encode_request(request, options_.mnc_order);
-    if (bytes) return transmit(std::move(*bytes));
+    if (bytes) {
+      transmit(std::move(*bytes));
+      if (queued_octets() > 0) unsent_.add(request, transmitted_);
+      if (queued_octets() > kMaxQueuedOctets) give_up();
+      return;
+    }
     // No MME could take it. Without an answer the core would wait, and try again for ever.
     const core::Response refusal{request.procedure, request.key, core::Verdict::refused, bytes.error().code,
                                  bytes.error().detail};
     loop_.post([handler = std::weak_ptr(on_report_), refusal] { report(handler, refusal); });
   }
+
+  std::size_t queued_octets() const override { return up_ ? association_->queued_octets() : 0; }
 
  private:
   /// The handler may destroy the link, so this holds on to it, and does nothing once the link is gone.
@@ -49,7 +64,16 @@ class MmeLink final : public Link {
   void transmit(Bytes bytes) {
     spdlog::debug("SBc-AP to {}: {} octets", options_.name, bytes.size());
     if (options_.tap) options_.tap(true, bytes);
+    transmitted_ += bytes.size();
     association_->send(std::move(bytes));
+  }
+
+  void give_up() {
+    up_ = false;
+    association_.reset();
+    reconnect_.after(Millis{0}, [this] {
+      on_down(fmt::format("the peer has left more than {} octets unread", kMaxQueuedOctets));
+    });
   }
 
   void on_up() {
@@ -62,7 +86,8 @@ class MmeLink final : public Link {
     spdlog::debug("SBc-AP from {}: {} octets", options_.name, bytes.size());
     if (options_.tap) options_.tap(false, bytes);
     auto received = receive(bytes, options_.mnc_order);
-    if (received.reply) {
+    if (received.reply && queued_octets() == 0 &&
+        replies_.take(1, kErrorIndications, Now::from_clocks().steady)) {
       if (auto reply = encode(*received.reply)) transmit(std::move(*reply));
     }
     const std::weak_ptr handler = on_report_;
@@ -76,6 +101,7 @@ class MmeLink final : public Link {
 
   void on_down(std::string reason) {
     up_ = false;
+    unsent_ = {};
     delay_ = std::max({std::min(2 * delay_, kMaxReconnectDelay), options_.reconnect_delay, Millis{1}});
     reconnect_.after(delay_, [this] { connect(); });
     association_.reset();
@@ -89,6 +115,9 @@ class MmeLink final : public Link {
   /// The last wait before an attempt; 0 once an attempt has succeeded.
   Millis delay_{0};
   bool up_ = false;
+  std::uint64_t transmitted_ = 0;
+  Unsent unsent_;
+  Allowance replies_;
   std::unique_ptr<sctp::Association> association_;
 };
 

@@ -2,7 +2,7 @@ find_package(OpenSSL REQUIRED)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 
 cbc_module(service
-  SOURCES cell_keeper.cpp centre.cpp event_json.cpp geocode_keeper.cpp notifier.cpp service.cpp storage.cpp webhook.cpp
+  SOURCES cell_keeper.cpp centre.cpp event_json.cpp geocode_keeper.cpp notifier.cpp service.cpp storage.cpp urgency.cpp webhook.cpp
           fair_workers.cpp machine.cpp refusals.cpp reload.cpp
           backups.cpp retention.cpp
   PUBLIC cbc::alarms cbc::cells cbc::config cbc::core cbc::geocodes cbc::io cbc::plan cbc::store cbc::trace

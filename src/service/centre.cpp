@@ -241,8 +241,14 @@ std::string Centre::render_metrics() {
   for (std::size_t index = 0; index < totals.cells.size(); ++index) {
     metrics_.set_live_cells(to_string(static_cast<core::CellState>(index)), totals.cells.at(index));
   }
-  for (std::size_t peer = 0; peer < peer_names_.size(); ++peer)
+  for (std::size_t peer = 0; peer < peer_names_.size(); ++peer) {
     metrics_.set_peer_up(peer_names_[peer], core_.is_up(peer));
+    metrics_.set_peer_queue(peer_names_[peer], links_[peer]->queued_octets());
+  }
+  const auto [noted, tried] = core_.save_marks();
+  metrics_.set_queue_length("commands", submitted_.size());
+  metrics_.set_queue_length("store", noted - tried);
+  metrics_.set_queue_length("snmp", snmp_->queued());
   return metrics_.render();
 }
 

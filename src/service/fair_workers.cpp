@@ -20,6 +20,13 @@ void FairWorkers::post(const std::string& client, bool urgent, io::Task task) {
   start_next();
 }
 
+std::size_t FairWorkers::waiting() {
+  const std::lock_guard lock(mutex_);
+  std::size_t count = 0;
+  for (const auto& [client, lane] : lanes_) count += lane.urgent.size() + lane.others.size();
+  return count;
+}
+
 void FairWorkers::start_next() {
   if (stopping_ || running_ == kThreads) return;
   Lane* next = nullptr;

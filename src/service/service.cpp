@@ -10,15 +10,11 @@
 #include "cbc/policy/policy.hpp"
 #include "machine.hpp"
 #include "retention.hpp"
+#include "urgency.hpp"
 #include "webhook.hpp"
 
 namespace cbc::service {
 namespace {
-
-/// Only a guess, which decides no more than the order of one client's messages.
-bool looks_like_cancel(std::string_view body) {
-  return body.substr(0, 8192).find("msgType>Cancel<") != std::string_view::npos;
-}
 
 /// A sender may compare references as text, so its own spelling of the time is kept where it can be found.
 std::string sent_as_written(std::string_view body, WallTime sent) {
@@ -72,7 +68,7 @@ Service::Service(io::Loop& loop, config::Config config, Centre::Parts parts,
 
 void Service::plan(std::shared_ptr<const std::string> body, std::string charset, const config::Client& client,
                    WallTime at, std::function<void(Result<core::Post>)> done) {
-  const bool urgent = looks_like_cancel(*body);
+  const bool urgent = looks_urgent(*body, client.planning->profile);
   planners_.post(
       client.name, urgent,
       [this, body = std::move(body), charset = std::move(charset), settings = client.planning,
@@ -105,6 +101,11 @@ void Service::identify(const std::string& client, std::shared_ptr<const std::str
     }
     loop_.post([reference = std::move(reference), done = std::move(done)] { done(reference); });
   });
+}
+
+std::string Service::render_metrics() {
+  centre_.metrics().set_queue_length("planning", planners_.waiting());
+  return centre_.render_metrics();
 }
 
 void Service::offload(std::function<io::Task()> work) {

@@ -36,6 +36,8 @@ class Metrics {
   void set_database_cells(std::size_t count);
   /// Call it for each peer at the start, so that its series exist.
   void set_peer_up(std::string_view peer, bool up);
+  void set_peer_queue(std::string_view peer, std::size_t octets);
+  void set_queue_length(std::string_view queue, std::size_t length);
   /// A peer that is no longer configured is neither up nor down.
   void forget_peer(std::string_view peer);
   /// The `Board` calls this.

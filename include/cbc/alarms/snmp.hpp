@@ -64,6 +64,8 @@ class SnmpNotifier {
 
   /// Never waits for the network.
   virtual void notify(Change change, const ActiveAlarm& active, WallTime time) = 0;
+  /// The notifications that wait for the receiver that is furthest behind.
+  virtual std::size_t queued() const = 0;
   /// For a `Board` that does not outlive this notifier.
   Notify sink() { return std::bind_front(&SnmpNotifier::notify, this); }
 };

@@ -14,8 +14,11 @@ class Link {
 
   virtual ~Link() = default;
   /// Requests leave in order. Those that a link still holds when it goes down are dropped: the core builds
-  /// new ones. The handler is never called from inside this function.
+  /// new ones. A retry of one that it still holds is left out. The handler is never called from inside this
+  /// function.
   virtual void send(const core::Request& request) = 0;
+  /// What waits for room in the transport's send buffer.
+  virtual std::size_t queued_octets() const = 0;
 };
 
 }  // namespace cbc

@@ -19,6 +19,9 @@ class FairWorkers {
   /// An urgent task goes before the client's others.
   void post(const std::string& client, bool urgent, io::Task task);
 
+  /// The tasks that have not begun.
+  std::size_t waiting();
+
  private:
   static constexpr std::size_t kThreads = 8;
   static constexpr std::size_t kThreadsPerClient = 2;

@@ -2,9 +2,9 @@
 
 #include <map>
 
+#include "cbc/base/allowance.hpp"
 #include "cbc/core/records.hpp"
 #include "cbc/io/loop.hpp"
-#include "cbc/service/allowance.hpp"
 
 namespace cbc::service {
 

@@ -30,6 +30,8 @@ class Service {
   /// Runs `work` beside the loop and apart from planning, and then the task that it returns on the loop.
   void offload(std::function<io::Task()> work);
 
+  std::string render_metrics();
+
   io::Loop& loop() { return loop_; }
   /// A reload replaces it, so work beside the loop takes copies.
   const config::Config& config() const { return config_; }

@@ -4,7 +4,7 @@
 
 #include "cbc/base/time.hpp"
 
-namespace cbc::service {
+namespace cbc {
 
 /// A token bucket, which starts full. Its rate comes with each call, so that a reload can change it.
 class Allowance {
@@ -28,4 +28,4 @@ class Allowance {
   SteadyTime last_;
 };
 
-}  // namespace cbc::service
+}  // namespace cbc

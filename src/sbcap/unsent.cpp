@@ -1,0 +1,46 @@
+#include "unsent.hpp"
+
+#include <algorithm>
+
+namespace cbc::sbcap {
+namespace {
+
+/// The number of broadcasts is left out: it counts down to an expiry, at which a stop is sent.
+bool is_same_request(const core::Request& one, const core::Request& other) {
+  const auto fields = [](const core::Request& request) {
+    return std::tie(request.key, request.procedure, request.stop_all, request.indications, request.node,
+                    request.payload, request.repetition_period, request.areas, request.cells);
+  };
+  return fields(one) == fields(other);
+}
+
+bool share_cells(const core::Request& one, const core::Request& other) {
+  if (one.cells.empty() || other.cells.empty()) return true;
+  auto sorted = one.cells;
+  std::sort(sorted.begin(), sorted.end());
+  return std::ranges::any_of(
+      other.cells, [&](CellId cell) { return std::binary_search(sorted.begin(), sorted.end(), cell); });
+}
+
+bool undoes(const core::Request& later, const core::Request& request) {
+  if (later.key == request.key) return later.procedure != request.procedure && share_cells(later, request);
+  // An ETWS write replaces whatever its cells broadcast.
+  const bool wipes = later.stop_all || (later.payload && later.payload->warning_type);
+  return wipes && request.procedure == core::Procedure::write && share_cells(later, request);
+}
+
+}  // namespace
+
+void Unsent::forget_up_to(std::uint64_t taken) {
+  while (!entries_.empty() && entries_.front().end <= taken) entries_.pop_front();
+}
+
+bool Unsent::covers(const core::Request& request) const {
+  const auto same = std::find_if(entries_.rbegin(), entries_.rend(),
+                                 [&](const Entry& entry) { return is_same_request(entry.request, request); });
+  return same != entries_.rend() && std::none_of(entries_.rbegin(), same, [&](const Entry& later) {
+           return undoes(later.request, request);
+         });
+}
+
+}  // namespace cbc::sbcap

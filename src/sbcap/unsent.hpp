@@ -1,0 +1,29 @@
+#pragma once
+
+#include <deque>
+
+#include "cbc/core/signals.hpp"
+
+namespace cbc::sbcap {
+
+/// The requests that wait for room in a send buffer. A retry of one adds nothing, so a peer that does not
+/// read costs memory for what clients ask, and none for how long it takes.
+class Unsent {
+ public:
+  /// `end` counts the association's octets up to this request's last.
+  void add(core::Request request, std::uint64_t end) { entries_.push_back({std::move(request), end}); }
+  /// The send buffer has taken so many of them.
+  void forget_up_to(std::uint64_t taken);
+  /// Whether the same request waits, and none behind it would undo it.
+  bool covers(const core::Request& request) const;
+
+ private:
+  struct Entry {
+    core::Request request;
+    std::uint64_t end = 0;
+  };
+
+  std::deque<Entry> entries_;
+};
+
+}  // namespace cbc::sbcap
