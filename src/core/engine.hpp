@@ -5,6 +5,7 @@
 #include <set>
 
 #include "admission.hpp"
+#include "cbc/base/allowance.hpp"
 #include "journal.hpp"
 
 namespace cbc::core {
@@ -58,6 +59,23 @@ class Core::Engine {
     SteadyTime until;
   };
 
+  /// What a node's failures and restarts add up to: `failed` came last.
+  struct Gathered {
+    std::vector<CellId> restarted;
+    std::vector<TrackingArea> areas;
+    std::vector<CellId> failed;
+    std::size_t size() const { return restarted.size() + areas.size() + failed.size(); }
+  };
+  struct Flood {
+    Allowance lines;
+    Allowance node_reports;
+    std::map<NodeId, Gathered> nodes;
+    /// The sum of their sizes.
+    std::size_t items = 0;
+    std::uint64_t omitted = 0;
+    SteadyTime next_count;
+  };
+
   // commands.cpp
   void take_submissions(Now now);
   bool admit(Submission& submission, Now now);
@@ -85,9 +103,20 @@ class Core::Engine {
   void take_sweep_response(Sweep& sweep, Response response, Now now);
   Sweep* find_sweep(MessageKey key);
   void spread_wiped(Delivery& source);
+  void owe_reload(std::size_t peer, Restart restart);
+  void fail_cells(std::size_t peer, const Failure& failure);
   void flush_restarts();
   void note_cells(std::string_view type, std::size_t peer, NodeId node, const std::vector<CellId>& cells,
                   WallTime now);
+
+  // floods.cpp
+  /// Of the log lines from `first` on.
+  void thin_logs(std::size_t peer, std::size_t first, Now now);
+  /// Takes a failure or a restart for later, and says whether it did.
+  bool gather(std::size_t peer, const Report& report, Now now);
+  void take_gathered(std::size_t peer);
+  /// `final` before the peers change their places.
+  void settle_floods(Now now, bool final = false);
 
   // reconcile.cpp
   void follow_jump(Now now);
@@ -116,6 +145,8 @@ class Core::Engine {
   std::deque<Sweep> sweeps_;
   std::vector<Restarted> restarts_;
   std::map<NodeId, RecentRestart> recent_restarts_;
+  /// By peer.
+  std::map<std::size_t, Flood> floods_;
   /// Alerts with reloads or rewrites that wait for a busy peer.
   std::set<std::string> throttled_;
 

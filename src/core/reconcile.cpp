@@ -105,6 +105,7 @@ void Core::Engine::run_timers(Now now) {
   if (now.steady < last_housekeeping_.steady + kHousekeepingPeriod) return;
 
   last_housekeeping_ = now;
+  settle_floods(now);
   wake_throttled();
   std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.until <= now.steady; });
   std::erase_if(last_protocol_error_, [&](const auto& entry) {
@@ -156,7 +157,7 @@ void Core::Engine::send_sweeps(Now now) {
   }
 }
 
-/// Stops first, then writes by level, then reloads and rewrites.
+/// Stops first, then writes by level and the whole network before a part, then reloads and rewrites.
 void Core::Engine::dispatch(const std::vector<Roster::Entry*>& due, Now now) {
   std::vector<std::pair<Delivery*, Roster::Entry*>> deliveries;
   for (Roster::Entry* entry : due) {
@@ -166,7 +167,8 @@ void Core::Engine::dispatch(const std::vector<Roster::Entry*>& due, Now now) {
   std::erase_if(deliveries, [](const auto& each) { return each.second->tracked.alert()->suspended; });
   std::ranges::sort(deliveries, {}, [](const auto& each) {
     const Broadcast& broadcast = each.first->broadcast();
-    return std::tuple(urgency(broadcast.level), std::string_view(each.second->id()), broadcast.number);
+    return std::tuple(urgency(broadcast.level), !broadcast.whole_network, std::string_view(each.second->id()),
+                      broadcast.number);
   });
   for (const auto& [delivery, entry] : deliveries) delivery->dispatch(Procedure::write, false, now, actions_);
   for (const auto& [delivery, entry] : deliveries) {
@@ -198,7 +200,8 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
     may_be_answered = may_be_answered || delivery.may_be_answered();
   }
   std::vector<Event> events;
-  entry.tracked.assess(now.wall, actions_, events);
+  entry.tracked.assess(now, actions_, events);
+  if (const auto due = entry.tracked.alarms_due(); due && (!wake_at || due < wake_at)) wake_at = due;
   actions_.changed.push_back(entry.id());
 
   const bool finished = entry.tracked.is_finished();

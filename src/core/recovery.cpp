@@ -37,6 +37,7 @@ Core::Engine::Engine(Settings settings, History& stored_past, std::shared_ptr<co
 }
 
 void Core::Engine::reconfigure(Settings settings, const std::vector<bool>& same_link, Now now) {
+  settle_floods(now, true);
   if (settings.peers == network.settings.peers && std::ranges::all_of(same_link, std::identity{})) {
     network.settings = std::move(settings);
     return;

@@ -14,8 +14,15 @@ constexpr Seconds kLongestUnnoticedLoss{30};
 }  // namespace
 
 void Core::Engine::report(std::size_t peer, Report report, Now now) {
-  if (!std::holds_alternative<Restart>(report)) flush_restarts();
+  const bool restart = std::holds_alternative<Restart>(report);
+  const bool of_node = restart || std::holds_alternative<Failure>(report);
+  const bool of_link = std::holds_alternative<LinkUp>(report) || std::holds_alternative<LinkDown>(report);
+  if (of_node && gather(peer, report, now)) return;
+  if (of_link) take_gathered(peer);
+  if (!restart) flush_restarts();
+  const std::size_t first_line = actions_.logs.size();
   std::visit([&](auto& alternative) { take(peer, alternative, now); }, report);
+  if (!of_node && !of_link) thin_logs(peer, first_line, now);
 }
 
 void Core::Engine::take(std::size_t peer, const LinkUp& /*up*/, Now now) {
@@ -163,6 +170,10 @@ void Core::Engine::take(std::size_t peer, Restart& restart, Now now) {
   }
   recent = {restart.cells, {peer}, now.steady + kRestartRepeatWindow};
   note_cells("cell_restart", peer, restart.node, restart.cells, now.wall);
+  owe_reload(peer, std::move(restart));
+}
+
+void Core::Engine::owe_reload(std::size_t peer, Restart restart) {
   CellSet cells = network.table().find_all(restart.cells);
   restarts_.push_back({std::move(restart), network.peers[peer].pool, std::move(cells)});
 }
@@ -183,11 +194,15 @@ void Core::Engine::flush_restarts() {
 }
 
 void Core::Engine::take(std::size_t peer, const Failure& failure, Now now) {
-  const CellSet cells = network.table().find_all(failure.cells);
   recent_restarts_.erase(failure.node);
+  note_cells("cell_failure", peer, failure.node, failure.cells, now.wall);
+  fail_cells(peer, failure);
+}
+
+void Core::Engine::fail_cells(std::size_t peer, const Failure& failure) {
+  const CellSet cells = network.table().find_all(failure.cells);
   network.learned.down |= cells;
   journal.note_network();
-  note_cells("cell_failure", peer, failure.node, failure.cells, now.wall);
   roster.touch_each([&](Delivery& delivery) { delivery.on_failure(peer, failure, cells); });
 }
 

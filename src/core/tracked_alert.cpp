@@ -8,6 +8,21 @@
 #include "findings.hpp"
 
 namespace cbc::core {
+namespace {
+
+/// Thousands of nodes fail and recover one by one. To list them anew for each would stall the daemon and fill
+/// the audit trail, so an alarm on more cells than this is revised once in a period.
+constexpr std::size_t kLargeFinding = 256;
+constexpr Millis kListingPeriod{1000};
+
+bool differ_only_in_large(const std::vector<Finding>& next, const std::vector<Finding>& listed) {
+  return std::ranges::equal(next, listed, [](const Finding& one, const Finding& other) {
+    const bool large = std::min(one.cells.size(), other.cells.size()) > kLargeFinding;
+    return large ? one.kind == other.kind && one.peer == other.peer : one == other;
+  });
+}
+
+}  // namespace
 
 TrackedAlert::TrackedAlert(Network& network, AlertRecord record)
     : network_(&network),
@@ -76,7 +91,11 @@ AlertState TrackedAlert::state_of(const std::vector<CellStates>& cells) const {
   return all.uncertain ? AlertState::uncertain : AlertState::failed;
 }
 
-void TrackedAlert::assess(WallTime now, Actions& actions, std::vector<Event>& events) {
+std::optional<SteadyTime> TrackedAlert::alarms_due() const {
+  return listing_owed_ ? std::optional(next_listing_) : std::nullopt;
+}
+
+void TrackedAlert::assess(Now now, Actions& actions, std::vector<Event>& events) {
   std::vector<CellStates> cells;
   std::vector<Finding> findings;
   cell_counts_ = {};
@@ -95,12 +114,15 @@ void TrackedAlert::assess(WallTime now, Actions& actions, std::vector<Event>& ev
                         .detail = fmt::format("{} of client {} waits for approval",
                                               quote(alert_->held->identifier), alert_->held->client)});
   }
-  if (findings != findings_) {
+  const bool changed = findings != findings_;
+  listing_owed_ = changed && now.steady < next_listing_ && differ_only_in_large(findings, findings_);
+  if (changed && !listing_owed_) {
     findings_ = std::move(findings);
-    update_alarms(now, actions, events);
+    next_listing_ = now.steady + kListingPeriod;
+    update_alarms(now.wall, actions, events);
   }
   if (std::exchange(state_, state) == state) return;
-  events.push_back({.time = now,
+  events.push_back({.time = now.wall,
                     .type = "state_changed",
                     .alert = alert_->id,
                     .owner = alert_->client,

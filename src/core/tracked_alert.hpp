@@ -27,7 +27,9 @@ class TrackedAlert {
   AlertState state() const { return state_; }
   const std::array<std::size_t, kCellStateCount>& cell_counts() const { return cell_counts_; }
   /// Works out state and alarms, and adds what changed to `actions` and `events`.
-  void assess(WallTime now, Actions& actions, std::vector<Event>& events);
+  void assess(Now now, Actions& actions, std::vector<Event>& events);
+  /// When to assess again, if the objects of a large alarm are out of date.
+  std::optional<SteadyTime> alarms_due() const;
 
   bool is_finished() const;
   AlertRecord record() const;
@@ -46,6 +48,8 @@ class TrackedAlert {
   std::array<std::size_t, kCellStateCount> cell_counts_{};
   std::vector<Finding> findings_;
   std::map<AlarmKey, Alarm> alarms_;
+  SteadyTime next_listing_;
+  bool listing_owed_ = false;
 };
 
 Event alarm_raised_event(const Alarm& alarm, const std::string& owner, WallTime now);
