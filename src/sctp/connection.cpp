@@ -79,7 +79,8 @@ void Connection::flush() {
     const auto sent =
         socket_->send(ByteView(outgoing_.front()).subspan(sent_of_first_), outgoing_.size() > 1);
     if (!sent) failure_ = sent.error();
-    if (!sent || *sent == 0) return;
+    full_ = !sent || *sent == 0;
+    if (full_) return;
     queued_octets_ -= *sent;
     sent_of_first_ += *sent;
     if (sent_of_first_ < outgoing_.front().size()) continue;

@@ -17,7 +17,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void start(Association::Handlers handlers, RestartHandler on_restart = {});
   void send(Bytes message);
-  std::size_t queued_octets() const { return queued_octets_; }
+  std::size_t queued_octets() const { return full_ ? queued_octets_ : 0; }
   void set_reading(bool reading);
   void close();
 
@@ -43,6 +43,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   io::Timer pause_{loop_};
   std::deque<Bytes> outgoing_;
   std::size_t queued_octets_ = 0;
+  /// The socket refused the last send. Otherwise messages wait only to be bundled.
+  bool full_ = false;
   std::size_t sent_of_first_ = 0;
   Bytes incoming_;
   bool oversize_ = false;
