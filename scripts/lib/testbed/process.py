@@ -95,6 +95,12 @@ class Process:
         """True from the start until `stop` or `kill`, even if it died in between."""
         return self._child is not None
 
+    @property
+    def pid(self) -> int:
+        if self._child is None:
+            raise Failure(f"{self.name} is not running")
+        return self._child.pid
+
     def require_alive(self) -> None:
         if self._child is None:
             raise Failure(f"{self.name} is not running")
