@@ -68,6 +68,7 @@ json::object broadcast_json(const core::BroadcastStatus& status) {
   item["cells"] = counts_of(status.cells);
   item["failure_reasons"] = reasons_of(status.cells);
   json::array& nodes = item["failed_nodes"].emplace_array();
+  nodes.reserve(status.failed_nodes.size());
   for (const NodeId node : status.failed_nodes) nodes.emplace_back(to_string(node));
   item["peers"] = peers_of(status);
   return item;

@@ -1,8 +1,7 @@
 #include "cbc/base/identity.hpp"
 
-#include <fmt/core.h>
-
 #include <array>
+#include <charconv>
 
 #include "cbc/base/text.hpp"
 
@@ -43,10 +42,37 @@ std::optional<std::uint64_t> parse_bits(std::string_view text, int bits) {
   return number && *number >> bits == 0 ? number : std::nullopt;
 }
 
-std::string prefix(const detail::PackedIdentity& identity) {
-  const auto plmn = to_string(identity.plmn());
-  return identity.radio() == Radio::lte ? plmn : fmt::format("{}:{}", to_string(identity.radio()), plmn);
-}
+/// Writes an identity without fmt, since one answer or alarm may list thousands.
+class IdentityText {
+ public:
+  explicit IdentityText(Plmn plmn, Radio radio = Radio::lte) {
+    if (radio != Radio::lte) {
+      size_ = to_string(radio).copy(text_.data(), text_.size());
+      text_[size_++] = ':';
+    }
+    digits(plmn.mcc, 3);
+    then(plmn.mnc, plmn.mnc_digits);
+  }
+  explicit IdentityText(const detail::PackedIdentity& identity)
+      : IdentityText(identity.plmn(), identity.radio()) {}
+
+  IdentityText& then(std::uint64_t number, int width = 1) {
+    text_[size_++] = '-';
+    digits(number, width);
+    return *this;
+  }
+  std::string str() const { return {text_.data(), size_}; }
+
+ private:
+  void digits(std::uint64_t number, int width) {
+    if (width > 2 && number < 100) text_[size_++] = '0';
+    if (width > 1 && number < 10) text_[size_++] = '0';
+    size_ = std::to_chars(&text_[size_], text_.end(), number).ptr - text_.data();
+  }
+
+  std::array<char, 64> text_{};
+  std::size_t size_ = 0;
+};
 
 }  // namespace
 
@@ -101,15 +127,15 @@ std::optional<NodeId> NodeId::parse(std::string_view text, int bits) {
   return NodeId{parts->plmn, static_cast<std::uint32_t>(*id), bits, parts->radio};
 }
 
-std::string to_string(Plmn plmn) { return fmt::format("{:03}-{:0{}}", plmn.mcc, plmn.mnc, plmn.mnc_digits); }
+std::string to_string(Plmn plmn) { return IdentityText(plmn).str(); }
 
-std::string to_string(TrackingArea area) { return fmt::format("{}-{}", prefix(area), area.code()); }
+std::string to_string(TrackingArea area) { return IdentityText(area).then(area.code()).str(); }
 
 std::string to_string(CellId cell) {
-  if (!has_location_areas(cell.radio())) return fmt::format("{}-{}", prefix(cell), cell.identity());
-  return fmt::format("{}-{}-{}", prefix(cell), cell.identity() >> 16, cell.identity() & 0xFFFF);
+  if (!has_location_areas(cell.radio())) return IdentityText(cell).then(cell.identity()).str();
+  return IdentityText(cell).then(cell.identity() >> 16).then(cell.identity() & 0xFFFF).str();
 }
 
-std::string to_string(NodeId node) { return fmt::format("{}-{}", prefix(node), node.id()); }
+std::string to_string(NodeId node) { return IdentityText(node).then(node.id()).str(); }
 
 }  // namespace cbc

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "cbc/base/sort.hpp"
 #include "cbc/cells/encoding.hpp"
 #include "row.hpp"
 #include "sites.hpp"
@@ -94,6 +95,12 @@ class Importer {
       if (layout->has(field)) identity_column_ = layout->name(field);
     }
 
+    // A row is seldom shorter than this, and a file of bare line ends must not claim room for each.
+    constexpr std::size_t kShortRow = 24;
+    const std::size_t lines =
+        std::min<std::size_t>(std::ranges::count(*text, '\n') + 1, text->size() / kShortRow);
+    rows_.items.reserve(lines);
+    rows_.sites.reserve(lines);
     while (const Record* record = reader->next()) {
       ++total_;
       auto result = read_row(*record, *layout, options_);
@@ -117,7 +124,7 @@ class Importer {
     order.reserve(rows_.items.size());
     for (std::uint32_t row = 0; row < rows_.items.size(); ++row)
       order.emplace_back(rows_.items[row].entry.id.key, row);
-    std::sort(order.begin(), order.end());
+    sort_by_key(order, [](const auto& pair) { return pair.first; });
 
     std::vector<std::uint32_t> chosen;
     chosen.reserve(order.size());
@@ -168,7 +175,7 @@ class Importer {
         fresh.emplace_back(entry.area.key, rank);
       }
     }
-    std::sort(fresh.begin(), fresh.end());
+    sort_by_key(fresh, [](const auto& pair) { return pair.first; });
     for (const auto& [area, rank] : fresh) row_at.push_back(chosen[rank]);
     return row_at;
   }

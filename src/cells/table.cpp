@@ -3,19 +3,27 @@
 #include <algorithm>
 #include <map>
 
+#include "cbc/base/sort.hpp"
+
 namespace cbc::cells {
+namespace {
+
+constexpr std::size_t kStretch = 32;
+
+}  // namespace
 
 Table::Table(std::uint32_t generation, std::vector<Entry> entries, CellSet current, std::vector<Move> moves)
     : generation_(generation),
       entries_(std::move(entries)),
       current_(std::move(current)),
       moves_(std::move(moves)),
+      keys_(entries_.size()),
       by_id_(entries_.size()) {
-  // Sorting the keys themselves spares a cache miss at each comparison.
   std::vector<std::pair<std::uint64_t, CellIndex>> keys(entries_.size());
   for (CellIndex cell = 0; cell < entries_.size(); ++cell) keys[cell] = {entries_[cell].id.key, cell};
-  std::sort(keys.begin(), keys.end());
-  for (std::size_t i = 0; i < keys.size(); ++i) by_id_[i] = keys[i].second;
+  sort_by_key(keys, [](const auto& pair) { return pair.first; });
+  for (std::size_t i = 0; i < keys.size(); ++i) std::tie(keys_[i], by_id_[i]) = keys[i];
+  for (std::size_t i = 0; i < keys.size(); i += kStretch) stretches_.push_back(keys_[i]);
 
   std::map<TrackingArea, std::vector<CellIndex>> areas;
   auto area = areas.end();
@@ -36,11 +44,21 @@ NodeId Table::node_of(CellIndex cell) const {
   return {entry.id, entry.node_bits != 0 ? entry.node_bits : default_node_bits(entry.id.radio())};
 }
 
+std::size_t Table::rank_of(CellId id) const {
+  const std::size_t next = std::ranges::upper_bound(stretches_, id.key) - stretches_.begin();
+  if (next == 0) return 0;
+  // Counting fetches the stretch's cache lines at once, where a search would wait for each.
+  const std::size_t first = (next - 1) * kStretch;
+  std::size_t rank = first;
+  for (std::size_t at = first; at < std::min(first + kStretch, keys_.size()); ++at)
+    rank += keys_[at] < id.key ? 1 : 0;
+  return rank;
+}
+
 std::optional<CellIndex> Table::find(CellId id) const {
-  const auto found =
-      std::ranges::lower_bound(by_id_, id.key, {}, [this](CellIndex cell) { return entries_[cell].id.key; });
-  if (found == by_id_.end() || entries_[*found].id != id) return std::nullopt;
-  return *found;
+  const std::size_t rank = rank_of(id);
+  if (rank == keys_.size() || keys_[rank] != id.key) return std::nullopt;
+  return by_id_[rank];
 }
 
 CellSet Table::find_all(std::span<const CellId> ids) const {
@@ -59,13 +77,12 @@ CellSet Table::find_all(std::span<const CellId> ids) const {
 }
 
 CellSet Table::cells_of(std::span<const NodeId> nodes) const {
-  const auto key = [this](CellIndex cell) { return entries_[cell].id.key; };
   std::vector<CellIndex> cells;
   for (const NodeId node : nodes) {
-    auto cell = std::ranges::lower_bound(by_id_, node.first_cell().key, {}, key);
-    for (; cell != by_id_.end() && key(*cell) <= node.last_cell().key; ++cell) {
-      const int bits = entries_[*cell].node_bits;
-      if (bits == 0 || bits == node.bits()) cells.push_back(*cell);
+    const std::uint64_t last = node.last_cell().key;
+    for (std::size_t rank = rank_of(node.first_cell()); rank < keys_.size() && keys_[rank] <= last; ++rank) {
+      const int bits = entries_[by_id_[rank]].node_bits;
+      if (bits == 0 || bits == node.bits()) cells.push_back(by_id_[rank]);
     }
   }
   return CellSet(cells);

@@ -1,6 +1,7 @@
 #include "cbc/geo/index.hpp"
 
 #include "cbc/base/cell_bits.hpp"
+#include "cbc/base/sort.hpp"
 #include "touch.hpp"
 
 namespace cbc::geo {
@@ -39,7 +40,7 @@ void sort_along_curve(std::vector<Index::Item>& items, const Index::Source& sour
     const auto y = static_cast<std::uint32_t>((point.lat + 90) / 180 * 65535);
     keys.push_back(std::uint64_t{hilbert(x, y)} << 32 | item);
   }
-  std::ranges::sort(keys);
+  sort_by_key(keys, [](std::uint64_t key) { return key >> 32; });
   std::ranges::transform(keys, items.begin(),
                          [](std::uint64_t key) { return static_cast<Index::Item>(key); });
 }

@@ -8,6 +8,7 @@
 #include "cbc/base/cell_bits.hpp"
 #include "cbc/base/cell_set.hpp"
 #include "cbc/base/identity.hpp"
+#include "cbc/base/sort.hpp"
 #include "cbc/base/text.hpp"
 #include "cbc/base/time.hpp"
 
@@ -59,6 +60,19 @@ TEST(Bytes, DigestsMatchPublishedVectors) {
   // RFC 4231, test case 2.
   EXPECT_EQ(hmac_sha256_hex("Jefe", "what do ya want for nothing?"),
             "5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843");
+}
+
+TEST(SortByKey, OrdersByKeyAndKeepsTheOrderOfEquals) {
+  std::mt19937_64 random(1);
+  for (const std::uint64_t mask : {0ULL, 0x30ULL, 0xC000'0000'0FFF'FF00ULL, ~0ULL}) {
+    for (const std::size_t count : {0, 1, 3000}) {
+      std::vector<std::pair<std::uint64_t, std::size_t>> items(count);
+      for (std::size_t place = 0; place < count; ++place) items[place] = {random() & mask, place};
+      const std::set expected(items.begin(), items.end());
+      sort_by_key(items, [](const auto& item) { return item.first; });
+      EXPECT_TRUE(std::ranges::equal(items, expected)) << mask << ", " << count;
+    }
+  }
 }
 
 TEST(CellSet, IsMadeFromBits) {

@@ -48,11 +48,18 @@ class Table {
   CellSet cells_in(std::span<const TrackingAreaRange> ranges) const;
 
  private:
+  /// Where `id` is or would be in `keys_`.
+  std::size_t rank_of(CellId id) const;
+
   std::uint32_t generation_ = 0;
   std::vector<Entry> entries_;
   CellSet current_;
   std::vector<Move> moves_;
+  /// The identities ascending, and their cells.
+  std::vector<std::uint64_t> keys_;
   std::vector<CellIndex> by_id_;
+  /// The first key of each stretch. Unlike `keys_` it stays in the processor's cache.
+  std::vector<std::uint64_t> stretches_;
   std::vector<std::pair<TrackingArea, CellSet>> by_area_;
 };
 
