@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <list>
+
 #include "cbc/base/text.hpp"
 #include "cbc/store/store.hpp"
 #include "codec.hpp"
@@ -58,6 +60,42 @@ class Filtered {
   std::vector<std::string> values_;
 };
 
+/// The ids of the alerts that pass one filter, descending along its index. SQLite would follow one index and
+/// test the other filters on each row, which reads all of history where a common value meets a rare one.
+class IdWalk {
+ public:
+  IdWalk(Connection& connection, std::string_view source, std::string value)
+      : connection_(connection),
+        sql_(fmt::format("SELECT id FROM {} AND id <= ? ORDER BY id DESC", source)),
+        value_(std::move(value)) {}
+
+  std::string_view id() const { return id_; }
+
+  /// These say whether an id is left.
+  bool step() {
+    if (!row_ || !row_->step()) return false;
+    id_ = row_->bytes(0);
+    return true;
+  }
+  bool descend_to(const std::string& most) {
+    constexpr int kStepsPerSeek = 8;
+    for (int steps = 0; row_ && steps < kStepsPerSeek; ++steps) {
+      if (id_ <= most) return true;
+      if (!step()) return false;
+    }
+    row_.reset();
+    row_.emplace(connection_.query(sql_, value_, most));
+    return step();
+  }
+
+ private:
+  Connection& connection_;
+  std::string sql_;
+  std::string value_;
+  std::optional<Query> row_;
+  std::string_view id_;
+};
+
 }  // namespace
 
 Reader::Reader(std::unique_ptr<Connection> connection) : connection_(std::move(connection)) {}
@@ -102,7 +140,12 @@ Result<std::optional<std::string>> Reader::blob(const std::string& name) {
     Query row = connection_->query(
         "SELECT data FROM blobs JOIN blob_chunks USING (name, version) WHERE name = ? ORDER BY position",
         name);
-    while (row.step()) (value ? *value : value.emplace()) += row.bytes(0);
+    const auto size = connection_->integer(
+        "SELECT sum(length(data)) FROM blobs JOIN blob_chunks USING (name, version) WHERE name = ?", name);
+    while (row.step()) {
+      if (!value) value.emplace().reserve(static_cast<std::size_t>(size));
+      *value += row.bytes(0);
+    }
     return value;
   });
 }
@@ -154,16 +197,30 @@ Result<std::optional<core::AlertRecord>> Reader::alert(const std::string& id) {
 
 Result<std::vector<std::string>> Reader::alert_ids(const AlertFilter& filter) {
   return guarded([&] {
-    Filtered select("SELECT id FROM alerts JOIN alert_progress USING (id) WHERE 1");
-    select.where("client = ?", filter.client);
-    select.where("state = ?", filter.state);
-    select.where("sender = ?", filter.sender);
-    select.where("id IN (SELECT alert FROM messages WHERE identifier = ?)", filter.identifier);
-    select.where("id < ?", filter.before);
-    Query row = select.run(*connection_, "ORDER BY id DESC LIMIT ?");
-    row.bind(static_cast<std::int64_t>(filter.limit));
+    std::list<IdWalk> walks;
+    const auto where = [&](std::string_view source, const std::optional<std::string>& value) {
+      if (value) walks.emplace_back(*connection_, source, *value);
+    };
+    where("alerts WHERE id IN (SELECT alert FROM messages WHERE identifier = ?)", filter.identifier);
+    where("alert_progress WHERE state = ?", filter.state);
+    where("alerts WHERE sender = ?", filter.sender);
+    where("alerts WHERE client = ?", filter.client);
+    if (walks.empty()) where("alerts WHERE id > ?", "");
+
+    // Each walk in turn catches up with the lowest id so far, until all stand on the same one.
     std::vector<std::string> ids;
-    while (row.step()) ids.push_back(row.text(0));
+    std::string id = filter.before.value_or("\xFF");
+    for (std::size_t agreed = 0; ids.size() < filter.limit;) {
+      IdWalk& walk = walks.front();
+      walks.splice(walks.end(), walks, walks.begin());
+      if (!walk.descend_to(id)) break;
+      if (agreed == 0 && walk.id() == id && !walk.step()) break;
+      agreed = walk.id() == id ? agreed + 1 : 1;
+      id = walk.id();
+      if (agreed < walks.size()) continue;
+      ids.push_back(id);
+      agreed = 0;
+    }
     return ids;
   });
 }

@@ -258,6 +258,43 @@ TEST_F(StoreTest, AFailedCommitLeavesNothingAndCanBeRepeated) {
   EXPECT_EQ(reader->alert_ids({}).value(), (std::vector<std::string>{"B", "A"}));
 }
 
+TEST_F(StoreTest, ListsTheAlertsThatPassEveryFilter) {
+  reopen();
+  // Values that alternate, that come in long runs, and that are rare.
+  const auto id = [](int n) { return std::to_string(1000 + n); };
+  const auto client = [](int n) { return std::to_string(n % 2); };
+  const auto sender = [](int n) { return std::to_string(n / 40 % 3); };
+  const auto state = [](int n) { return n % 37 < 3 ? core::AlertState::expired : core::AlertState::stopped; };
+  const auto name = [](int n) { return std::to_string(n % 25); };
+  core::Write write;
+  for (int n = 0; n < 300; ++n) {
+    const core::Alert alert{.id = id(n), .client = client(n), .sender = sender(n)};
+    write.alerts.push_back({std::make_shared<const core::Alert>(alert), {}, state(n), true});
+    write.messages.push_back({.identifier = name(n), .alert = id(n)});
+  }
+  ASSERT_TRUE(commit({write}));
+
+  for (int choice = 0; choice < 32 * 12; ++choice) {
+    const int model = choice / 32 * 25;
+    const auto maybe = [&](int bit, std::string_view value) {
+      return (choice >> bit & 1) != 0 ? std::optional<std::string>(value) : std::nullopt;
+    };
+    const AlertFilter filter{maybe(0, client(model)), maybe(1, to_string(state(model))),
+                             maybe(2, sender(model)), maybe(3, name(model)),
+                             maybe(4, id(model)),     30};
+    const auto passes = [](const std::optional<std::string>& wanted, std::string_view value) {
+      return !wanted || *wanted == value;
+    };
+    std::vector<std::string> expected;
+    for (int n = filter.before ? model - 1 : 299; n >= 0 && expected.size() < filter.limit; --n) {
+      if (passes(filter.client, client(n)) && passes(filter.state, to_string(state(n))) &&
+          passes(filter.sender, sender(n)) && passes(filter.identifier, name(n)))
+        expected.push_back(id(n));
+    }
+    EXPECT_EQ(reader->alert_ids(filter).value(), expected) << choice;
+  }
+}
+
 TEST_F(StoreTest, AnUnfinishedBlobIsInvisible) {
   reopen();
   const auto write = [&](std::string_view first, std::string_view second) {
