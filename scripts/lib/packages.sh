@@ -18,12 +18,12 @@ snmptrapd_image_packages=(snmptrapd)
 fault_packages=(python3-pytest strace)
 test_packages=(
   "${packaging_packages[@]}" "${fault_packages[@]}" docker-compose groff-base procps systemd
-  libgtest-dev libgmock-dev librapidcheck-dev
+  libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
   user-mode-linux kmod iproute2 openssl xmlsec1
 )
-bench_packages=(python3 libgtest-dev libgmock-dev librapidcheck-dev)
+bench_packages=(python3 libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev)
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
 
 install_missing() {

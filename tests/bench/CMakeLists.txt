@@ -11,4 +11,5 @@ function(cbc_bench name)
   target_link_libraries(bench-${name} PRIVATE fmt::fmt ${arg_LIBRARIES})
 endfunction()
 
-cbc_bench(rig SOURCES floor.cpp load.cpp mmes.cpp rig.cpp LIBRARIES cbc::sbcap cbc::sctp)
+cbc_bench(rig SOURCES flawed.cpp floor.cpp load.cpp mmes.cpp rig.cpp LIBRARIES cbc::sbcap cbc::sctp)
+add_subdirectory(micro)

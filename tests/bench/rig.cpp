@@ -61,8 +61,8 @@ int main(int argc, char** argv) try {
   mallopt(M_TRIM_THRESHOLD, 512 << 20);
   std::signal(SIGPIPE, SIG_IGN);
   const std::map<std::string, void (*)(const Words&)> roles{
-      {"floor", run_floor}, {"load", run_load}, {"mmes", run_mmes}};
-  if (argc < 2 || !roles.contains(argv[1])) throw std::runtime_error("expected floor, load or mmes");
+      {"flawed", run_flawed}, {"floor", run_floor}, {"load", run_load}, {"mmes", run_mmes}};
+  if (argc < 2 || !roles.contains(argv[1])) throw std::runtime_error("expected flawed, floor, load or mmes");
   roles.at(argv[1])(Words(argv + 2, argv + argc));
   return 0;
 } catch (const std::exception& fault) {

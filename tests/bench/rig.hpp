@@ -39,6 +39,7 @@ std::vector<Record> read_records(const std::string& path);
 /// The size of the HTTP message at the start of `octets`, once its head is there.
 std::optional<std::size_t> http_size(std::string_view octets);
 
+void run_flawed(const Words& arguments);
 void run_floor(const Words& arguments);
 void run_load(const Words& arguments);
 void run_mmes(const Words& arguments);
