@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(cbcd VERSION 0.1.0 DESCRIPTION "Cell Broadcast Centre" LANGUAGES CXX)
 
 option(CBC_TESTS "Build the tests" ON)
+option(CBC_FUZZ "Build the libFuzzer programs; needs Clang and CBC_SANITIZE" OFF)
 set(CBC_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 # Each target is compiled as one file, which more than halves a cold build. So private names must be unique
@@ -36,8 +37,16 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
 if(CBC_SANITIZE)
-  add_compile_options(-g -fsanitize=${CBC_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # Instrumented code draws false warnings from GCC; the ordinary build is the judge of those.
+  add_compile_options(-O1 -g1 -w -fsanitize=${CBC_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # An index past size() but within capacity(), or an empty optional, is invisible to the sanitizers.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${CBC_SANITIZE})
+  # As a shared library beside ASan's, GCC's UBSan ignores log_path.
+  add_link_options("$<$<CXX_COMPILER_ID:GNU>:-static-libasan;-static-libubsan>")
+endif()
+if(CBC_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 find_package(PkgConfig REQUIRED)

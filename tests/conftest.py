@@ -1,5 +1,7 @@
 """Fixtures of the end-to-end tests. `harness` says how to write one."""
 
+import os
+
 import pytest
 
 pytest.register_assert_rewrite("harness", "steps")
@@ -51,6 +53,12 @@ def shared_lab(_shared, request):
 
     yield take
     _shared.give_back(keep=request.node.repeats and not getattr(request.node, "has_failed", False))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if os.environ.get("CBC_SANITIZER") and (mark := item.get_closest_marker("unsanitized")):
+            item.add_marker(pytest.mark.skip(reason=f"not under a sanitizer: {mark.args[0]}"))
 
 
 @pytest.hookimpl(tryfirst=True)

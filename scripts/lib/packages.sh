@@ -24,6 +24,7 @@ test_packages=(
   user-mode-linux kmod iproute2 openssl xmlsec1
 )
 bench_packages=(python3 libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev)
+fuzz_packages=(clang-19 libclang-rt-19-dev llvm-19 libgtest-dev libgmock-dev librapidcheck-dev)
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
 
 install_missing() {

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from harness import BIN, ROOT
 
+pytestmark = pytest.mark.unsanitized("the package holds the ordinary build")
+
 
 def run(*command, check=True, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)

@@ -3,6 +3,7 @@
 import gzip
 import http.client
 import math
+import os
 import resource
 import select
 import socket
@@ -24,6 +25,8 @@ INFO = Info("Leave now.", Area(circles=[((0, 0), 1)]))
 
 def cap_memory(cbcd, headroom=512 * MIB):
     """RLIMIT_DATA counts the heap and the threads' stacks, but not address space that is only reserved."""
+    if os.environ.get("CBC_SANITIZER"):
+        return  # A sanitizer holds on to freed memory, and ends the program where it gets no more.
     with open(f"/proc/{pid_of(cbcd)}/status") as status:
         used = next(int(line.split()[1]) << 10 for line in status if line.startswith("VmData"))
     resource.prlimit(pid_of(cbcd), resource.RLIMIT_DATA, (used + headroom,) * 2)
@@ -118,6 +121,7 @@ def test_what_unpacks_to_more_than_the_memory_is_refused(judge):
         check_problem(call(cbcd.operator, "PUT", f"/api/v1/{path}", body), 413, "too_large", str(16 * MIB))
 
 
+@pytest.mark.unsanitized("it ends the program when memory runs out")
 def test_a_file_within_its_limit_but_beyond_the_memory_ends_only_its_request(lab, dial):
     cbcd = lab.cbcd
     cap_memory(cbcd, 128 * MIB)

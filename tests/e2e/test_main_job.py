@@ -32,6 +32,7 @@ def test_12000_cells_are_fragmented_both_ways(start_lab):
     assert min(send_to_a_whole_region(start_lab, region, "sctp-udp")) > 5 * FRAGMENT
 
 
+@pytest.mark.unsanitized("User-Mode Linux has no room for its shadow memory")
 def test_kernel_sctp_carries_a_request_above_400_kb(start_lab, request, tmp_path):
     if kernel_has_sctp():
         assert min(send_to_a_whole_region(start_lab, Region(200, 100, area_columns=20), "sctp")) > 400 * 1024

@@ -10,4 +10,5 @@ add_test(NAME sctp_kernel
   COMMAND sh -c [[test -e /proc/net/sctp || set -- scripts/with-sctp "$@"; exec "$@"]] sh
           env CBC_NEED_KERNEL_SCTP=1 $<TARGET_FILE:sctp_test> --gtest_filter=*kernel*
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-set_tests_properties(sctp_kernel PROPERTIES TIMEOUT 300)
+# User-Mode Linux has no room for a sanitizer's shadow memory.
+set_tests_properties(sctp_kernel PROPERTIES TIMEOUT 300 LABELS unsanitized)

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parents[3]
-# CBC_PREFIX names an installation to run in place of the checkout's build.
+# CBC_BUILD names another build folder, and CBC_PREFIX an installation, to run in place of the checkout's build.
 _PREFIX = os.environ.get("CBC_PREFIX")
-BIN = Path(_PREFIX, "bin") if _PREFIX else ROOT / "build" / "bin"
+BIN = Path(_PREFIX or os.environ.get("CBC_BUILD") or ROOT / "build", "bin")
 MIBS = Path(_PREFIX, "share/snmp/mibs") if _PREFIX else ROOT / "proto"
 PATIENCE_S = 60.0
 
