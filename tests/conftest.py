@@ -1,12 +1,10 @@
 """Fixtures of the end-to-end tests. `harness` says how to write one."""
 
-import os
-
 import pytest
 
 pytest.register_assert_rewrite("harness", "steps")
 
-from harness import Lab  # noqa: E402
+from harness import SANITIZED, Lab  # noqa: E402
 from harness.sharing import SharedLab, stop_cleanly  # noqa: E402
 
 
@@ -57,7 +55,7 @@ def shared_lab(_shared, request):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if os.environ.get("CBC_SANITIZER") and (mark := item.get_closest_marker("unsanitized")):
+        if SANITIZED and (mark := item.get_closest_marker("unsanitized")):
             item.add_marker(pytest.mark.skip(reason=f"not under a sanitizer: {mark.args[0]}"))
 
 

@@ -3,7 +3,6 @@
 import gzip
 import http.client
 import math
-import os
 import resource
 import select
 import socket
@@ -14,7 +13,7 @@ from contextlib import ExitStack
 
 import pytest
 from contract import call, check_problem, get, post, shared_lab
-from harness import Area, Info, cap
+from harness import SANITIZED, Area, Info, cap
 from running import add_client, events, pid_of, reloading
 from test_events import LIVE, Stream
 from testbed.rest import Reply
@@ -25,8 +24,8 @@ INFO = Info("Leave now.", Area(circles=[((0, 0), 1)]))
 
 def cap_memory(cbcd, headroom=512 * MIB):
     """RLIMIT_DATA counts the heap and the threads' stacks, but not address space that is only reserved."""
-    if os.environ.get("CBC_SANITIZER"):
-        return  # A sanitizer holds on to freed memory, and ends the program where it gets no more.
+    if SANITIZED:
+        return
     with open(f"/proc/{pid_of(cbcd)}/status") as status:
         used = next(int(line.split()[1]) << 10 for line in status if line.startswith("VmData"))
     resource.prlimit(pid_of(cbcd), resource.RLIMIT_DATA, (used + headroom,) * 2)

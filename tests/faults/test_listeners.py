@@ -9,7 +9,7 @@ from http.client import HTTPResponse
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from harness import Info, Mme, Region
+from harness import SANITIZED, Info, Mme, Region
 from pressure import MIB, Bystander, last_event, memory, stop, wait_stopped
 from testbed import toml
 from testbed.process import PATIENCE_S, free_port
@@ -45,7 +45,7 @@ def test_a_dead_trap_receiver(lab, full, inform):
     grown = memory(lab) - before
     print(f"\nat most {longest:.0f} notifications waited; memory grew by {grown / MIB:.1f} MiB", end="")
     assert (1 if inform else 0) <= longest <= SNMP_QUEUE
-    assert grown < 48 * MIB
+    assert SANITIZED or grown < 48 * MIB
     bystander.check()
 
     lab.traps.start()
@@ -78,7 +78,7 @@ def make_events(lab, zone, full, short_count):
     grown = memory(lab) - before
     print(f"\nmemory grew by {grown / MIB:.1f} MiB", end="")
     bystander.check()
-    assert grown < 24 * MIB
+    assert SANITIZED or grown < 24 * MIB
 
 
 class Hook(BaseHTTPRequestHandler):

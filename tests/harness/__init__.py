@@ -11,6 +11,8 @@ another region, other MMEs or other settings. `shared_lab` takes the same, and l
 share the processes. A failing test shows the end of each log.
 """
 
+import os
+
 from testbed import cap
 from testbed.bed import Mme
 from testbed.cap import Area, Info
@@ -20,9 +22,13 @@ from testbed.simulator import key_of
 
 from .lab import Lab
 
+#: A sanitizer holds on to freed memory and adds its own, so no bound on memory applies under one.
+SANITIZED = bool(os.environ.get("CBC_SANITIZER"))
+
 __all__ = [
     "BIN",
     "ROOT",
+    "SANITIZED",
     "Area",
     "Info",
     "Lab",
