@@ -78,7 +78,7 @@ def make_events(lab, zone, full, short_count):
     grown = memory(lab) - before
     print(f"\nmemory grew by {grown / MIB:.1f} MiB", end="")
     bystander.check()
-    assert SANITIZED or grown < 24 * MIB
+    assert SANITIZED or grown < (24 if full else 12) * MIB
 
 
 class Hook(BaseHTTPRequestHandler):

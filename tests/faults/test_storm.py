@@ -55,7 +55,7 @@ def check_reloaded(lab, live, full):
 
 
 def test_a_new_alert_passes_the_reloads_of_a_restart_storm(start_lab, full):
-    lab, live = start_country(start_lab, 20 if full else 2)
+    lab, live = start_country(start_lab, 20 if full else 3)
     lab.forget_pdus()
     before = mme(lab, "mme")["received"]
     # Without answers, the MME's record shows all that cbcd has put ahead of the new alert.
@@ -65,8 +65,11 @@ def test_a_new_alert_passes_the_reloads_of_a_restart_storm(start_lab, full):
         assert lab.sim.order("POST", "/restart")["items"] == []
         posting.finish()
     new = posting.alert()
-    lab.sim.wait_for("the new alert", lambda: key(new) in coverage(lab))
-    assert [key_of(pdu) for pdu in lab.received("mme")].index(key(new)) <= WINDOW
+    # This one comes when all reloads are owed.
+    lab.cbcd.wait_log("cell_restart", f"eNB {lab.region.sites[-1].node}:")
+    later = lab.post(Info("Aftershock.", lab.west.area))
+    lab.sim.wait_for("the new alerts", lambda: {key(new), key(later)} <= set(coverage(lab)))
+    assert [key_of(pdu) for pdu in lab.received("mme")].index(key(later)) <= WINDOW + 1
 
     lab.sim.release("mme")
     check_reloaded(lab, live, full)
