@@ -5,6 +5,9 @@
 namespace cbc::api {
 namespace {
 
+/// Room is made at once, and for no more than Boost.JSON searches without a hash table.
+constexpr std::size_t kMostFields = 18;
+
 json::value time_or_null(const std::optional<WallTime>& time) {
   return or_null(time ? format_time(*time) : "");
 }
@@ -15,7 +18,7 @@ std::string_view name_of(plan::Status status) {
 }
 
 json::object counts_of(const core::CellStates& cells) {
-  json::object counts;
+  json::object counts(1 + core::kCellStateCount);
   std::size_t total = 0;
   counts["total"] = total;
   for (std::size_t index = 0; index < core::kCellStateCount; ++index) {
@@ -39,7 +42,7 @@ json::object reasons_of(const core::CellStates& cells) {
 json::array peers_of(const core::BroadcastStatus& status) {
   json::array peers;
   for (const core::PeerStatus& peer : status.peers) {
-    json::object& item = peers.emplace_back(json::object()).get_object();
+    json::object& item = peers.emplace_back(json::object(4)).get_object();
     item["name"] = peer.name;
     item["state"] = to_string(peer.state);
     item["cause"] = or_null(peer.cause);
@@ -51,7 +54,7 @@ json::array peers_of(const core::BroadcastStatus& status) {
 json::object broadcast_json(const core::BroadcastStatus& status) {
   const core::Broadcast& broadcast = status.broadcast;
   const Payload& payload = *broadcast.payload;
-  json::object item;
+  json::object item(kMostFields);
   item["language"] = broadcast.language;
   item["level"] = to_string(broadcast.level);
   item["message_id"] = broadcast.key.message_id;
@@ -113,7 +116,7 @@ const core::Held* waiting_message(const core::AlertStatus& status) {
 
 json::object to_json(const core::AlertStatus& status) {
   const core::Alert& alert = *status.alert;
-  json::object item;
+  json::object item(kMostFields);
   item["id"] = alert.id;
   item["sender"] = alert.sender;
   item["identifier"] = alert.identifier;

@@ -64,8 +64,10 @@ def history(folder: Path) -> Iterator[Figure]:
         for first in range(0, ALERTS, BLOCK):
             ids += run_block(on, pairs, first)
             memory.append(memory_mib(on.cbcd))
-        work = "Memory after 100,000 alerts against 10,000"
-        yield Figure(work, memory[-1], "MiB", memory[0], ratio_at_most=1.05)
+        yield Figure("Memory after 10,000 alerts", memory[0], "MiB")
+        # Late reports are awaited for 12 s, so what is kept for them takes that long to reach its level.
+        work = "Memory after 100,000 alerts against 30,000"
+        yield Figure(work, memory[-1], "MiB", memory[2], ratio_at_most=1.05)
 
         wanted = random.Random(1).sample(ids, 501)
         took, alerts = get_ms(cbe, [f"/api/v1/alerts/{each}" for each in wanted])
