@@ -18,6 +18,15 @@ constexpr std::size_t kRootEnbKinds = 2;
 using CellList = ListOf<EutranCgi, kMaxListSize>;
 using EmergencyAreaList = ListOf<EmergencyAreaId, kMaxListSize>;
 
+constexpr std::size_t kCellOctets = 7;
+constexpr std::uint64_t kCellMask = (std::uint64_t{1} << EutranCgi::kCellBits) - 1;
+
+std::uint64_t load_word(const std::uint8_t* octets) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, octets, sizeof word);
+  return be64toh(word);
+}
+
 /// An item of any list of scheduled or cancelled cells.
 struct ReportedCell {
   static constexpr std::size_t kMinBits = Sequence::kBits + EutranCgi::kMinBits;
@@ -43,6 +52,26 @@ struct ReportedCell {
     in.align();
     item.number_of_broadcasts = static_cast<std::uint16_t>(in.bits(16));
     sequence.end();
+  }
+
+  std::size_t write_run(Writer& out, std::span<const CellId> cells) { return cgi.write_run(out, cells); }
+  std::size_t read_run(Reader& in, std::span<CellId> cells) const { return cgi.read_run(in, cells); }
+  /// Each takes 10 octets: a zero for the preambles, the PLMN, the padded identity and the number.
+  std::size_t read_run(Reader& in, std::span<CancelledCell> items) const {
+    constexpr std::size_t kOctets = 10;
+    if (in.bits_left() % 8 != 0) return 0;
+    const CellId base{cgi.plmn.last(), 0};
+    const std::uint64_t lead = cgi.plmn.octets();
+    const std::size_t most = std::min(items.size(), in.bits_left() / 8 / kOctets);
+    std::size_t count = 0;
+    for (const std::uint8_t* at = in.rest().data(); count < most; ++count, at += kOctets) {
+      const std::uint64_t word = load_word(at);
+      if (word >> 32 != lead) break;
+      items[count].cell.key = base.key | (word >> 4 & kCellMask);
+      items[count].number_of_broadcasts = static_cast<std::uint16_t>(at[8] << 8 | at[9]);
+    }
+    in.skip(count * kOctets * 8);
+    return count;
   }
 };
 using ReportedCells = ListOf<ReportedCell, kMaxListSize>;
@@ -118,6 +147,39 @@ void PlmnIdentity::decode(Reader& in, std::uint64_t octets) {
   };
   plmn_ = {number(0), number(3), static_cast<std::uint8_t>(three_digits ? 3 : 2)};
   octets_ = octets;
+}
+
+std::size_t EutranCgi::write_run(Writer& out, std::span<const CellId> cells) {
+  const CellId base{plmn.last(), 0};
+  const auto is_alike = [base](CellId cell) { return (cell.key & ~kCellMask) == base.key; };
+  const auto count = static_cast<std::size_t>(std::ranges::find_if_not(cells, is_alike) - cells.begin());
+  if (count == 0) return 0;
+  const std::uint64_t lead = plmn.octets() << 40;
+  std::uint8_t* at = out.extend((count - 1) * kCellOctets);
+  for (const CellId cell : cells.first(count - 1)) {
+    const std::uint64_t word = htobe64(lead | (cell.key & kCellMask) << 12);
+    std::memcpy(at, &word, sizeof word);
+    at += kCellOctets;
+  }
+  // The last leaves its final octet open for what follows.
+  plmn.write(out, cells[count - 1], cells[count - 1].identity(), kCellBits);
+  return count;
+}
+
+std::size_t EutranCgi::read_run(Reader& in, std::span<CellId> cells) const {
+  // The last cell had extensions.
+  if (in.bits_left() % 8 != 4) return 0;
+  const CellId base{plmn.last(), 0};
+  const std::uint64_t lead = plmn.octets();
+  const std::size_t most = std::min(cells.size(), in.bits_left() / 8 / kCellOctets);
+  std::size_t count = 0;
+  for (const std::uint8_t* at = in.rest().data(); count < most; ++count, at += kCellOctets) {
+    const std::uint64_t word = load_word(at);
+    if ((word >> 32 & 0x0FFF'FFFF) != lead) break;
+    cells[count].key = base.key | (word >> 4 & kCellMask);
+  }
+  in.skip(count * kCellOctets * 8);
+  return count;
 }
 
 void GlobalEnbId::write(Writer& out, NodeId enb) {

@@ -37,6 +37,10 @@ class PlmnIdentity {
     return plmn_;
   }
 
+  /// The last one, and its octets.
+  Plmn last() const { return plmn_; }
+  std::uint64_t octets() const { return octets_; }
+
  private:
   void encode(Writer& out, Plmn plmn);
   void decode(Reader& in, std::uint64_t octets);
@@ -59,6 +63,11 @@ struct EutranCgi {
     cell = CellId{plmn.read(in), in.bits(kCellBits)};
     sequence.end();
   }
+
+  // Without extensions, the cells of one PLMN take 7 octets each: the 4 bits behind an identity hold the
+  // next item's preamble and padding, all zero. That is so in a list of scheduled cells too.
+  std::size_t write_run(Writer& out, std::span<const CellId> cells);
+  std::size_t read_run(Reader& in, std::span<CellId> cells) const;
 };
 
 /// Unlike its kin it has no extension marker. The SEQUENCE around it in List-of-TAIs takes no bits.

@@ -44,6 +44,11 @@ class Reader {
   void skip_additions();
   const std::optional<IeFault>& skipped() const { return skipped_; }
 
+  /// From the octet that holds the next bit, for a caller that reads ahead by itself and then calls `skip`.
+  ByteView rest() const { return bytes_.subspan(position_ / 8); }
+  /// At most `bits_left`.
+  void skip(std::size_t bits) { position_ += bits; }
+
   std::size_t bits_left() const { return bytes_.size() * 8 - position_; }
   /// Fails if more than padding is left.
   void expect_end();

@@ -63,6 +63,8 @@ struct FixedOctets {
 };
 
 /// SEQUENCE (SIZE (1..Max)) OF Item. One `Item` object serves the whole list, so it may keep a cache.
+/// It may also have `write_run` and `read_run`, which get the values behind one that it has just handled, and
+/// say how many of them they took by a quicker way.
 template <class Item, std::size_t Max>
 struct ListOf {
   static_assert(Max < 65536);
@@ -73,7 +75,13 @@ struct ListOf {
     if (!out.ok()) return;
     out.reserve(values.size() * ((Item::kMinBits + 7) / 8));
     Item item;
-    for (const auto& value : values) item.write(out, value);
+    for (std::span<const Value> rest = values; !rest.empty() && out.ok();) {
+      item.write(out, rest.front());
+      rest = rest.subspan(1);
+      if constexpr (requires { item.write_run(out, rest); }) {
+        if (out.ok()) rest = rest.subspan(item.write_run(out, rest));
+      }
+    }
   }
   template <class Value>
   static void read(Reader& in, std::vector<Value>& values) {
@@ -82,7 +90,11 @@ struct ListOf {
     if (count * Item::kMinBits > in.bits_left()) return in.fail("it announces more items than it holds");
     values.resize(count);
     Item item;
-    for (auto& value : values) item.read(in, value);
+    for (std::span<Value> rest = values; !rest.empty();) {
+      item.read(in, rest.front());
+      rest = rest.subspan(1);
+      if constexpr (requires { item.read_run(in, rest); }) rest = rest.subspan(item.read_run(in, rest));
+    }
   }
 };
 
