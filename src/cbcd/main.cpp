@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
@@ -20,7 +21,14 @@ void start_logging(const config::Log& log) {
   spdlog::set_level(spdlog::level::from_str(log.level));
 }
 
+/// By default glibc maps and unmaps each long list of cells, whose page faults cost more than coding it.
+void keep_freed_memory() {
+  mallopt(M_MMAP_THRESHOLD, 2 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+}
+
 Result<> serve(const std::string& file, config::Config config) {
+  keep_freed_memory();
   start_logging(config.log);
   io::Loop loop;
   service::Notifier notifier(loop);

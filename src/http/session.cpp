@@ -119,6 +119,8 @@ void Session::parse() {
     if (!judge_head()) return;
   }
   try {
+    // The length is within the limits by now. Growing by steps would copy a cell file on the loop.
+    parser_->request().body.reserve(parser_->framing().content_length.value_or(0));
     if (auto fed = parser_->feed(input_); !fed) return refuse(fed.error());
   } catch (const std::bad_alloc&) {
     std::string().swap(parser_->request().body);
