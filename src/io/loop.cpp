@@ -6,16 +6,52 @@
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
+#include <deque>
 
 namespace cbc::io {
 
 namespace asio = boost::asio;
 
 struct Loop::State {
+  /// Endless slices, such as those of a peer that floods, hold up the start of other work only so long.
+  static constexpr std::chrono::microseconds kLongestWait{3000};
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> guard{context.get_executor()};
   std::optional<asio::signal_set> signals;
   std::function<void(int)> signal_handler;
+
+  std::deque<Task> slices;
+  std::deque<Task> starts;
+  std::chrono::steady_clock::time_point last_start;
+  bool turn_owed = false;
+  bool was_idle = false;
+
+  /// One turn at a time is queued, and Asio looks at the sockets once in each round of its queue.
+  void owe_turn() {
+    if ((slices.empty() && starts.empty()) || std::exchange(turn_owed, true)) return;
+    asio::post(context, [this] {
+      turn_owed = false;
+      const Task task = take_next();
+      if (task) task();
+      owe_turn();
+    });
+  }
+
+  Task take_next() {
+    // A socket that has just become ready takes a round to post its slice.
+    const bool is_free = std::exchange(was_idle, slices.empty()) && slices.empty();
+    const auto now = std::chrono::steady_clock::now();
+    const bool starting = !starts.empty() && (is_free || now - last_start > kLongestWait);
+    if (starting) {
+      last_start = now;
+      was_idle = false;
+    }
+    auto& queue = starting ? starts : slices;
+    if (queue.empty()) return {};
+    Task task = std::move(queue.front());
+    queue.pop_front();
+    return task;
+  }
 
   void await_signal() {
     signals->async_wait([this](boost::system::error_code error, int signal) {
@@ -43,6 +79,16 @@ bool Loop::run_until(const std::function<bool()>& done, Millis limit) {
 void Loop::stop() { state_->context.stop(); }
 
 void Loop::post(Task task) { asio::post(state_->context, std::move(task)); }
+
+void Loop::post_slice(Task task) {
+  state_->slices.push_back(std::move(task));
+  state_->owe_turn();
+}
+
+void Loop::post_when_free(Task task) {
+  state_->starts.push_back(std::move(task));
+  state_->owe_turn();
+}
 
 void Loop::on_signals(std::initializer_list<int> signals, std::function<void(int)> handler) {
   state_->signals.emplace(state_->context);

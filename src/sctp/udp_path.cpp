@@ -11,7 +11,8 @@ namespace cbc::sctp::udp {
 namespace {
 
 constexpr std::size_t kUdpBuffer = std::size_t{4} << 20;
-constexpr int kDatagramsPerTurn = 64;
+/// Each may have usrsctp send several more.
+constexpr int kDatagramsPerTurn = 16;
 /// usrsctp does not tell when its next timer is due. Only retransmissions and heartbeats hang on this.
 constexpr Millis kTick{50};
 /// Time for usrsctp to free the sockets of an address before another path gets it.
@@ -82,7 +83,9 @@ Result<std::shared_ptr<Port>> Port::open(io::Loop& loop, const Address& address,
 
 // The kernel charges a datagram about twice its size, and several peers may share the socket.
 Port::Port(io::Loop& loop, int fd)
-    : descriptor_(loop, fd), window_(static_cast<int>(raise_buffer(fd, SO_RCVBUF, kUdpBuffer) / 4)) {
+    : loop_(loop),
+      descriptor_(loop, fd),
+      window_(static_cast<int>(raise_buffer(fd, SO_RCVBUF, kUdpBuffer) / 4)) {
   raise_buffer(fd, SO_SNDBUF, kUdpBuffer);
 }
 
@@ -94,27 +97,33 @@ void Port::send(const Address& to, ByteView packet) const {
 }
 
 void Port::await() {
-  descriptor_.when_readable([this] {
-    const auto alive = shared_from_this();
-    read_datagrams();
-    read_errors();
-    await();
+  descriptor_.when_readable([this] { read_slice(); });
+}
+
+void Port::read_slice() {
+  loop_.post_slice([weak = weak_from_this()] {
+    const auto self = weak.lock();
+    if (!self) return;
+    if (self->read_datagrams()) return self->read_slice();
+    self->read_errors();
+    self->await();
   });
 }
 
-void Port::read_datagrams() {
+bool Port::read_datagrams() {
   std::array<std::uint8_t, 65536> buffer;
   for (int count = 0; count < kDatagramsPerTurn; ++count) {
     Address from;
     socklen_t from_size = sizeof from;
     const ssize_t size = recvfrom(descriptor_.fd(), buffer.data(), buffer.size(), 0, from.data(), &from_size);
-    if (size < 0 && errno == EAGAIN) return;
+    if (size < 0 && errno == EAGAIN) return false;
     if (size <= static_cast<ssize_t>(sizeof(sctp_common_header))) continue;
     if (on_stranger && !paths_.contains(from)) on_stranger(from);
     if (const auto path = paths_.find(from); path != paths_.end()) {
       path->second->input(*this, {buffer.data(), static_cast<std::size_t>(size)});
     }
   }
+  return true;
 }
 
 void Port::read_errors() {

@@ -31,9 +31,12 @@ class Port : public std::enable_shared_from_this<Port> {
  private:
   friend class Path;
   void await();
-  void read_datagrams();
+  void read_slice();
+  /// Says whether there may be more.
+  bool read_datagrams();
   void read_errors();
 
+  io::Loop& loop_;
   Descriptor descriptor_;
   int window_;
   std::map<Address, Path*> paths_;

@@ -27,6 +27,10 @@ class Loop {
   /// These two may be called from any thread.
   void stop();
   void post(Task task);
+  /// For a slice of long work. Slices run in order, and between any two the loop serves all that is ready.
+  void post_slice(Task task);
+  /// For the start of long work. These run in order, each once no slice waits, or else within milliseconds.
+  void post_when_free(Task task);
   /// Calls `handler` on the loop for each of these signals. May be called once.
   void on_signals(std::initializer_list<int> signals, std::function<void(int)> handler);
 

@@ -89,11 +89,14 @@ class National:
         self.on.cbcd.cbe.get(f"/api/v1/alerts/{self.alert['id']}?wait=30")
         return answer
 
-    def own(self, arrivals: Sequence[Arrival]) -> list[Arrival]:
+    def own(self, arrivals: Sequence[Arrival], etws: bool = False) -> list[Arrival]:
         """Its requests, which must be one for each pool with exactly the pool's cells."""
         (broadcast,) = self.alert["broadcasts"]
         key = broadcast["message_id"], broadcast["serial_number"]
         own = [arrival for arrival in arrivals if arrival.key == key and not arrival.stop]
+        if etws:
+            # It is written again wherever an ETWS warning replaced it.
+            own = list({arrival.peer: arrival for arrival in reversed(own)}.values())
         expected = [(peer, pool.cells, pool.checksum) for peer, pool in enumerate(self.on.country.pools)]
         check(sorted((a.peer, a.cells, a.checksum) for a in own) == expected, f"each pool's cells, not {own}")
         return own
@@ -166,7 +169,8 @@ def during_fan_out(on: Stage) -> list[float]:
     answer = national.send(load)
     arrivals = quakes.stop()
     end(on, [national.message, *quakes.messages])
-    return quakes.delays_ms(arrivals, answer.sent_ns, max(each.time_ns for each in national.own(arrivals)))
+    end_ns = max(each.time_ns for each in national.own(arrivals, etws=True))
+    return quakes.delays_ms(arrivals, answer.sent_ns, end_ns)
 
 
 def during_indications(on: Stage) -> list[float]:
@@ -178,11 +182,14 @@ def during_indications(on: Stage) -> list[float]:
     quakes = Quakes(on, every_ms=3)
     start_ns = end_ns = on.peers.release_indications()
 
+    # ETWS warnings keep taking a few cells off the air, but fewer than any one indication brings.
+    smallest_pool = min(pool.cells for pool in on.country.pools)
+
     def all_reported() -> bool:
         nonlocal end_ns
         (broadcast,) = on.cbcd.alert(national.alert)["broadcasts"]
         end_ns = time.monotonic_ns()
-        return bool(broadcast["cells"]["broadcasting"] == on.country.cells)
+        return bool(broadcast["cells"]["broadcasting"] > on.country.cells - smallest_pool)
 
     # Closely, so that few alerts count that came after the work.
     while not all_reported():
