@@ -5,8 +5,10 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
-#include <boost/asio/thread_pool.hpp>
+#include <condition_variable>
 #include <deque>
+#include <mutex>
+#include <thread>
 
 namespace cbc::io {
 
@@ -127,13 +129,61 @@ void Timer::cancel() {
 }
 
 struct Workers::State {
-  explicit State(std::size_t threads) : pool(threads) {}
-  asio::thread_pool pool;
+  struct Sleeper {
+    std::condition_variable alarm;
+    bool called = false;
+  };
+
+  explicit State(std::size_t count) : sleepers(count) {}
+
+  void work(Sleeper& self) {
+    std::unique_lock lock(mutex);
+    while (!tasks.empty() || !ending) {
+      if (tasks.empty()) {
+        idle.push_back(&self);
+        self.alarm.wait(lock, [&] { return std::exchange(self.called, false) || ending; });
+        continue;
+      }
+      Task task = std::move(tasks.front());
+      tasks.pop_front();
+      lock.unlock();
+      std::exchange(task, nullptr)();
+      lock.lock();
+    }
+  }
+
+  std::mutex mutex;
+  std::deque<Task> tasks;
+  std::vector<Sleeper> sleepers;
+  /// The last to fall idle is called first: its memory is still in the caches.
+  std::vector<Sleeper*> idle;
+  bool ending = false;
+  std::vector<std::thread> threads;
 };
 
-Workers::Workers(std::size_t threads) : state_(std::make_unique<State>(threads)) {}
-Workers::~Workers() { state_->pool.join(); }
+Workers::Workers(std::size_t threads) : state_(std::make_unique<State>(threads)) {
+  for (State::Sleeper& sleeper : state_->sleepers)
+    state_->threads.emplace_back([state = state_.get(), &sleeper] { state->work(sleeper); });
+}
 
-void Workers::post(Task task) { asio::post(state_->pool, std::move(task)); }
+Workers::~Workers() {
+  {
+    const std::scoped_lock lock(state_->mutex);
+    state_->ending = true;
+  }
+  for (State::Sleeper& sleeper : state_->sleepers) sleeper.alarm.notify_one();
+  for (std::thread& thread : state_->threads) thread.join();
+}
+
+void Workers::post(Task task) {
+  std::unique_lock lock(state_->mutex);
+  state_->tasks.push_back(std::move(task));
+  if (state_->idle.empty()) return;
+  State::Sleeper* sleeper = state_->idle.back();
+  state_->idle.pop_back();
+  sleeper->called = true;
+  lock.unlock();
+  sleeper->alarm.notify_one();
+}
 
 }  // namespace cbc::io
