@@ -10,6 +10,16 @@ namespace {
 /// queues behind more than that.
 constexpr std::size_t kRoutineWindow = 128;
 
+/// Listing a million cells at once would keep the core from a warning for too long. So when this many are
+/// listed, other lists as long wait a moment, in which the first can leave.
+constexpr std::size_t kLongList = 16384;
+constexpr Millis kListPause{1};
+
+bool has_long_list(const Actions& actions) {
+  return std::ranges::any_of(actions.sends,
+                             [](const auto& send) { return send.request.cells.size() >= kLongList; });
+}
+
 }  // namespace
 
 /// The first member that is up, among those that have failed least.
@@ -56,6 +66,10 @@ bool Delivery::dispatch(Procedure procedure, bool routine, Now now, Actions& act
       CellSet owed = owed_at(at, procedure, chosen == index);
       if (procedure == Procedure::write && !routine) owed -= route.leg.routine;
       if (owed.empty()) continue;
+      if (owed.size() >= kLongList && !owed.contains(kEverywhere) && has_long_list(actions)) {
+        at.member.retry_at[which] = now.steady + kListPause;
+        continue;
+      }
 
       std::size_t budget = route.leg.one_at_a_time[which] ? 1 : SIZE_MAX;
       if (at.member.exchanges[which].is_open() && (routine || budget == 1)) continue;
