@@ -14,6 +14,7 @@ struct Storage::BlobJob {
   Done done;
   std::optional<std::int64_t> version;
   std::size_t position = 0;
+  bool in_force = false;
 };
 
 Storage::Storage(io::Loop& loop, std::unique_ptr<store::Store> store, WriteHandler on_written)
@@ -66,9 +67,11 @@ void Storage::continue_blob(const std::shared_ptr<BlobJob>& job) {
     outcome = store_->put_blob_chunk(job->name, *job->version, job->position,
                                      std::string_view(job->value).substr(job->position, kChunkSize));
     job->position += kChunkSize;
-  } else {
+  } else if (!std::exchange(job->in_force, true)) {
     outcome = store_->finish_blob(job->name, *job->version);
-    finished = true;
+  } else {
+    // The new value is stored whatever happens here, and the next one clears what is left.
+    finished = !store_->trim_blob(job->name).value_or(false);
   }
   if (finished || !outcome) {
     loop_.post([done = std::move(job->done), outcome] { done(outcome); });

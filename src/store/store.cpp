@@ -140,10 +140,19 @@ Result<> Store::put_blob_chunk(const std::string& name, std::int64_t version, st
 
 Result<> Store::finish_blob(const std::string& name, std::int64_t version) {
   return guarded([&] {
-    connection_->transaction([&] {
-      connection_->run("INSERT OR REPLACE INTO blobs VALUES (?, ?)", name, version);
-      connection_->run("DELETE FROM blob_chunks WHERE name = ? AND version <> ?", name, version);
-    });
+    connection_->transaction(
+        [&] { connection_->run("INSERT OR REPLACE INTO blobs VALUES (?, ?)", name, version); });
+  });
+}
+
+Result<bool> Store::trim_blob(const std::string& name) {
+  return guarded([&] {
+    const auto chunk = connection_->integer(
+        "SELECT blob_chunks.rowid FROM blobs JOIN blob_chunks USING (name) "
+        "WHERE name = ? AND blob_chunks.version < blobs.version LIMIT 1",
+        name);
+    if (chunk != 0) connection_->run("DELETE FROM blob_chunks WHERE rowid = ?", chunk);
+    return chunk != 0;
   });
 }
 

@@ -311,6 +311,8 @@ TEST_F(StoreTest, AnUnfinishedBlobIsInvisible) {
   EXPECT_EQ(reader->blob("cells").value(), "old value");
   ASSERT_TRUE(store->finish_blob("cells", write("new ", "one")));
   EXPECT_EQ(reader->blob("cells").value(), "new one");
+  for (const bool found : {true, true, false}) EXPECT_EQ(store->trim_blob("cells").value(), found);
+  EXPECT_EQ(reader->blob("cells").value(), "new one");
   EXPECT_EQ(sql("SELECT count(*) FROM blob_chunks"), "2");
 }
 

@@ -53,6 +53,8 @@ class Store {
   Result<> put_blob_chunk(const std::string& name, std::int64_t version, std::size_t position,
                           std::string_view data);
   Result<> finish_blob(const std::string& name, std::int64_t version);
+  /// Deletes one chunk of the value that was replaced, and says whether there was one.
+  Result<bool> trim_blob(const std::string& name);
 
  private:
   Store(std::unique_ptr<Lock> lock, std::unique_ptr<Connection> connection);
