@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <random>
 
 #include "cbc/sbcap/translate.hpp"
@@ -43,6 +44,33 @@ TEST(Codec, CarriesTheLargestListsOverSeveralPlmns) {
   indication.empty_enbs.assign(kMaxEnbListSize, {kPlmn, 5, 18});
   indication.empty_enbs_among_extensions.assign(kMaxEnbListSize, {kPlmn, 6, 28});
   EXPECT_TRUE(decode(encode(indication).value()).message == Message(indication));
+}
+
+TEST(Codec, CarriesRunsOfCellsOverSeveralPlmns) {
+  std::vector<CellId> cells;
+  for (std::uint32_t i = 0; i < kMaxListSize; ++i)
+    cells.emplace_back(Plmn{262, static_cast<std::uint16_t>(i / 97 % 3 + i / 5 % 2)}, i * 4096ULL + i % 16);
+  for (const Message& message :
+       {Message(StopRequest{kKey, {}, cells}), Message(WriteReplaceIndication{kKey, {cells}})})
+    EXPECT_TRUE(decode(encode(message).value()).message == message);
+  cells[2] = {cells[1].plmn(), 1U << 28};
+  EXPECT_FALSE(encode(StopRequest{kKey, {}, cells}));
+}
+
+TEST(Codec, SkipsTheExtensionOfACellWithinARun) {
+  const StopRequest request{kKey, {}, std::vector<CellId>{{kPlmn, 1}, {kPlmn, 2}, {kPlmn, 3}, {kPlmn, 4}}};
+  auto raw = per::split(encode(request).value()).value();
+  // The second cell has an unknown extension of criticality ignore.
+  std::ranges::find(raw.ies, ie::warning_area_list, &per::RawIe::id)->value = from_hex(
+                                                                                  "00000300"
+                                                                                  "62f21000000014"
+                                                                                  "62f21000000020"
+                                                                                  "000003e7400100"
+                                                                                  "00"
+                                                                                  "62f21000000030"
+                                                                                  "62f21000000040")
+                                                                                  .value();
+  EXPECT_TRUE(decode(per::join(raw).value()).message == Message(request));
 }
 
 TEST(Codec, RefusesWhatATypeCannotHold) {

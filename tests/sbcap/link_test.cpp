@@ -84,6 +84,24 @@ TEST_F(SbcapLink, CarriesFragmentedMessagesBothWaysAndInOrder) {
   EXPECT_TRUE(next_report<core::Indication>().cells == request.cells);
 }
 
+TEST_F(SbcapLink, LetsEtwsPassWaitingWritesButNoStopOrEtws) {
+  const auto send_write = [&](std::uint16_t serial, std::size_t cells, std::optional<WarningType> etws) {
+    core::Request request = stop_of(cells);
+    request.procedure = core::Procedure::write;
+    request.key.serial_number = serial;
+    request.payload = std::make_shared<Payload>(Payload{.pages = {Page{}}, .warning_type = etws});
+    link->send(request);
+  };
+  link->send(stop_of(12'000));
+  send_write(1, 12'000, std::nullopt);
+  send_write(2, 1, std::nullopt);
+  send_write(3, 1, WarningType{});
+  send_write(4, 1, WarningType{});
+  next_of<StopRequest>(heard);
+  for (const int serial : {3, 4, 1, 2})
+    EXPECT_EQ(next_of<WriteReplaceRequest>(heard).key.serial_number, serial);
+}
+
 TEST_F(SbcapLink, GoesOnAfterGarbageAndOversizeMessages) {
   mme->send(Bytes(5, 0xFF));
   mme->send(Bytes(100'001));
