@@ -16,7 +16,7 @@ namespace asio = boost::asio;
 
 struct Loop::State {
   /// Endless slices, such as those of a peer that floods, hold up the start of other work only so long.
-  static constexpr std::chrono::microseconds kLongestWait{3000};
+  static constexpr Millis kLongestWait{10};
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> guard{context.get_executor()};
   std::optional<asio::signal_set> signals;

@@ -7,6 +7,7 @@
 #include "cbc/base/allowance.hpp"
 #include "cbc/sbcap/codec.hpp"
 #include "cbc/sbcap/translate.hpp"
+#include "turns.hpp"
 #include "unsent.hpp"
 
 namespace cbc::sbcap {
@@ -29,6 +30,13 @@ class MmeLink final : public Link {
   }
 
   void send(const core::Request& request) override {
+    if (up_) turns_.send(request);
+  }
+
+  std::size_t queued_octets() const override { return up_ ? association_->queued_octets() : 0; }
+
+ private:
+  void begin(const core::Request& request) {
     if (!up_) return;
     unsent_.forget_up_to(transmitted_ - queued_octets());
     if (unsent_.covers(request)) return;
@@ -45,9 +53,6 @@ class MmeLink final : public Link {
     loop_.post([handler = std::weak_ptr(on_report_), refusal] { report(handler, refusal); });
   }
 
-  std::size_t queued_octets() const override { return up_ ? association_->queued_octets() : 0; }
-
- private:
   /// The handler may destroy the link, so this holds on to it, and does nothing once the link is gone.
   static void report(const std::weak_ptr<ReportHandler>& handler, core::Report event) {
     if (const auto held = handler.lock()) (*held)(std::move(event));
@@ -101,6 +106,7 @@ class MmeLink final : public Link {
 
   void on_down(std::string reason) {
     up_ = false;
+    turns_.clear();
     unsent_ = {};
     delay_ = std::max({std::min(2 * delay_, kMaxReconnectDelay), options_.reconnect_delay, Millis{1}});
     reconnect_.after(delay_, [this] { connect(); });
@@ -115,6 +121,7 @@ class MmeLink final : public Link {
   /// The last wait before an attempt; 0 once an attempt has succeeded.
   Millis delay_{0};
   bool up_ = false;
+  Turns turns_{loop_, [this](const core::Request& request) { begin(request); }};
   std::uint64_t transmitted_ = 0;
   Unsent unsent_;
   Allowance replies_;

@@ -13,9 +13,9 @@ class Link {
   using ReportHandler = std::function<void(core::Report)>;
 
   virtual ~Link() = default;
-  /// Requests leave in order. Those that a link still holds when it goes down are dropped: the core builds
-  /// new ones. A retry of one that it still holds is left out. The handler is never called from inside this
-  /// function.
+  /// Requests leave in order, but an ETWS write may pass writes of other levels. Those that a link still
+  /// holds when it goes down are dropped: the core builds new ones. A retry of one that it still holds is
+  /// left out. The handler is never called from inside this function.
   virtual void send(const core::Request& request) = 0;
   /// What waits for room in the transport's send buffer.
   virtual std::size_t queued_octets() const = 0;
