@@ -1,7 +1,7 @@
 #include <algorithm>
-#include <set>
 
 #include "delivery.hpp"
+#include "node_list.hpp"
 
 namespace cbc::core {
 
@@ -96,23 +96,14 @@ Standing Delivery::standing(const CellStates& cells) const {
 }
 
 std::vector<NodeId> Delivery::failed_nodes(const CellStates& cells) const {
-  const cells::Table& table = network_->table();
-  std::set<NodeId> nodes;
-  // A report knows the length of a node's id, which the cell file may not say.
-  for (const auto& [node, peer] : progress_.empty_nodes) {
-    if (nodes.size() == kMaxListedObjects) break;
-    if (table.cells_of({&node, 1}).intersects(cells[FailureReason::empty_area])) nodes.insert(node);
-  }
+  NodeList nodes(network_->table());
+  nodes.add_reported(progress_.empty_nodes, cells[FailureReason::empty_area]);
   for (const auto& [first_cell, stranger] : progress_.strangers) {
     const bool failed = stranger.state == Stranger::State::empty || stranger.state == Stranger::State::failed;
-    if (failed && is_live() && nodes.size() < kMaxListedObjects) nodes.insert(stranger.node);
+    if (failed && is_live()) nodes.add(stranger.node);
   }
-  const CellSet others = cells[CellState::failed] - cells[FailureReason::empty_area];
-  for (const CellIndex cell : others.to_vector(0, 16 * kMaxListedObjects)) {
-    if (nodes.size() == kMaxListedObjects) break;
-    nodes.insert(nodes.end(), table.node_of(cell));
-  }
-  return {nodes.begin(), nodes.end()};
+  nodes.add_nodes_of(cells[CellState::failed] - cells[FailureReason::empty_area]);
+  return std::move(nodes).sorted();
 }
 
 BroadcastStatus Delivery::status(CellStates cells) const {
