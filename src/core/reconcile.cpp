@@ -187,9 +187,13 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
   if (const auto until = entry.tracked.waits_until())
     wake_at = now.steady + std::min<Millis>(*until - now.wall, std::chrono::hours{1});
   bool may_be_answered = false;
+  bool expiring = false;
   for (Delivery& delivery : entry.tracked.deliveries()) {
     const MessageKey key = delivery.broadcast().key;
-    if (!delivery.is_live() && !delivery.progress().released) serials.end(key, now.wall);
+    if (!delivery.is_live() && !delivery.progress().released) {
+      serials.end(key, now.wall);
+      expiring = expiring || delivery.progress().expired;
+    }
     if (delivery.is_done() && !delivery.progress().released) {
       delivery.mark_released();
       serials.release(key, now.wall);
@@ -207,6 +211,8 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
   const bool finished = entry.tracked.is_finished();
   if (!finished || !entry.finished_at || !events.empty()) journal.note(entry.id());
   for (Event& event : events) journal.note(std::move(event));
+  // Only the stored expiry keeps it ended if the daemon dies and the clock goes back.
+  if (expiring && !events.empty()) journal.hurry();
   if (!finished) {
     entry.finished_at.reset();
     roster.rest(entry, wake_at);
