@@ -41,6 +41,17 @@ CellSet CellSet::range(CellIndex first, CellIndex end) {
   return first < end ? adopt(roaring_bitmap_from_range(first, end, 1)) : CellSet{};
 }
 
+CellSet CellSet::union_of(std::span<const CellSet> sets) {
+  std::vector<const roaring_bitmap_t*> bitmaps;
+  for (const CellSet& set : sets) {
+    if (!set.empty()) bitmaps.push_back(set.bitmap());
+  }
+  if (bitmaps.empty()) return {};
+  roaring_bitmap_t* bitmap = roaring_bitmap_or_many(bitmaps.size(), bitmaps.data());
+  if (bitmap != nullptr) roaring_bitmap_run_optimize(bitmap);
+  return adopt(bitmap);
+}
+
 std::size_t CellSet::size() const { return empty() ? 0 : storage_->size; }
 
 bool CellSet::contains(CellIndex cell) const {

@@ -89,16 +89,13 @@ CellSet Table::cells_of(std::span<const NodeId> nodes) const {
 }
 
 CellSet Table::cells_in(std::span<const TrackingAreaRange> ranges) const {
-  std::vector<CellIndex> cells;
+  std::vector<CellSet> sets;
   for (const auto& range : ranges) {
     auto area = std::ranges::lower_bound(by_area_, range.first.key, {},
                                          [](const auto& entry) { return entry.first.key; });
-    for (; area != by_area_.end() && range.contains(area->first); ++area) {
-      const auto members = area->second.to_vector();
-      cells.insert(cells.end(), members.begin(), members.end());
-    }
+    for (; area != by_area_.end() && range.contains(area->first); ++area) sets.push_back(area->second);
   }
-  return CellSet(cells);
+  return CellSet::union_of(sets);
 }
 
 }  // namespace cbc::cells

@@ -1,5 +1,7 @@
 #include "cbc/io/loop.hpp"
 
+#include <unistd.h>
+
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/post.hpp>
@@ -17,6 +19,7 @@ namespace asio = boost::asio;
 struct Loop::State {
   /// Endless slices, such as those of a peer that floods, hold up the start of other work only so long.
   static constexpr Millis kLongestWait{10};
+  static constexpr Millis kLongestTurn{5};
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> guard{context.get_executor()};
   std::optional<asio::signal_set> signals;
@@ -31,10 +34,15 @@ struct Loop::State {
   /// One turn at a time is queued, and Asio looks at the sockets once in each round of its queue.
   void owe_turn() {
     if ((slices.empty() && starts.empty()) || std::exchange(turn_owed, true)) return;
-    asio::post(context, [this] {
+    asio::post(context, [this, queued = std::chrono::steady_clock::now()] {
+      const auto start = std::chrono::steady_clock::now();
+      // Slices get as much time as all else took. Otherwise new requests would outrun the reading of their
+      // answers.
+      const auto end = start + std::min<std::chrono::nanoseconds>(start - queued, kLongestTurn);
+      do {
+        if (const Task task = take_next()) task();
+      } while (!slices.empty() && std::chrono::steady_clock::now() < end);
       turn_owed = false;
-      const Task task = take_next();
-      if (task) task();
       owe_turn();
     });
   }
@@ -161,9 +169,14 @@ struct Workers::State {
   std::vector<std::thread> threads;
 };
 
-Workers::Workers(std::size_t threads) : state_(std::make_unique<State>(threads)) {
-  for (State::Sleeper& sleeper : state_->sleepers)
-    state_->threads.emplace_back([state = state_.get(), &sleeper] { state->work(sleeper); });
+Workers::Workers(std::size_t threads, Priority priority) : state_(std::make_unique<State>(threads)) {
+  for (State::Sleeper& sleeper : state_->sleepers) {
+    state_->threads.emplace_back([state = state_.get(), &sleeper, priority] {
+      // On Linux this is the one thread's.
+      if (priority == Priority::low) std::ignore = nice(10);
+      state->work(sleeper);
+    });
+  }
 }
 
 Workers::~Workers() {

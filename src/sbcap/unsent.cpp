@@ -31,11 +31,18 @@ bool undoes(const core::Request& later, const core::Request& request) {
 
 }  // namespace
 
+void Unsent::add(core::Request request, std::uint64_t end) {
+  kinds_.emplace(request.key, request.procedure);
+  entries_.push_back({std::move(request), end});
+}
+
 void Unsent::forget_up_to(std::uint64_t taken) {
-  while (!entries_.empty() && entries_.front().end <= taken) entries_.pop_front();
+  for (; !entries_.empty() && entries_.front().end <= taken; entries_.pop_front())
+    kinds_.erase(kinds_.find({entries_.front().request.key, entries_.front().request.procedure}));
 }
 
 bool Unsent::covers(const core::Request& request) const {
+  if (!kinds_.contains({request.key, request.procedure})) return false;
   const auto same = std::find_if(entries_.rbegin(), entries_.rend(),
                                  [&](const Entry& entry) { return is_same_request(entry.request, request); });
   return same != entries_.rend() && std::none_of(entries_.rbegin(), same, [&](const Entry& later) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <set>
 
 #include "cbc/core/signals.hpp"
 
@@ -11,7 +12,7 @@ namespace cbc::sbcap {
 class Unsent {
  public:
   /// `end` counts the association's octets up to this request's last.
-  void add(core::Request request, std::uint64_t end) { entries_.push_back({std::move(request), end}); }
+  void add(core::Request request, std::uint64_t end);
   /// The send buffer has taken so many of them.
   void forget_up_to(std::uint64_t taken);
   /// Whether the same request waits, and none behind it would undo it.
@@ -24,6 +25,8 @@ class Unsent {
   };
 
   std::deque<Entry> entries_;
+  /// Spares most new requests a search.
+  std::multiset<std::pair<MessageKey, core::Procedure>> kinds_;
 };
 
 }  // namespace cbc::sbcap

@@ -48,16 +48,18 @@ void CellKeeper::store(Outcome outcome, std::string blob) {
     finish(outcome);
     return;
   }
-  centre_.storage().put_blob(kCellsBlob, std::move(blob),
-                             [this, outcome = std::move(outcome)](const Result<>& stored) {
-                               if (!stored) {
-                                 finish(tl::unexpected(cells::ImportError{stored.error()}));
-                                 return;
-                               }
-                               database_ = outcome->database;
-                               centre_.use_table(database_->table());
-                               finish(outcome);
-                             });
+  auto value = std::make_shared<const std::string>(std::move(blob));
+  auto done = [this, value, outcome = std::move(outcome)](const Result<>& stored) mutable {
+    std::shared_ptr<const cells::Database> old;
+    if (stored) {
+      old = std::exchange(database_, outcome->database);
+      centre_.use_table(database_->table());
+    }
+    // Freeing this much takes milliseconds.
+    thread_.post([old = std::move(old), value = std::move(value)] {});
+    finish(stored ? outcome : tl::unexpected(cells::ImportError{stored.error()}));
+  };
+  centre_.storage().put_blob(kCellsBlob, std::move(value), std::move(done));
 }
 
 void CellKeeper::finish(const Outcome& outcome) {

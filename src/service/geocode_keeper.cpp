@@ -66,10 +66,11 @@ void GeocodeKeeper::store(const Result<Change>& outcome, const geocodes::Catalog
     finish(outcome);
     return;
   }
-  centre_.storage().put_blob(kGeocodesBlob, std::move(blob), [this, outcome, next](const Result<>& stored) {
-    if (stored) catalogue_ = next;
-    finish(stored ? outcome : Result<Change>(fail(stored.error())));
-  });
+  centre_.storage().put_blob(kGeocodesBlob, std::make_shared<const std::string>(std::move(blob)),
+                             [this, outcome, next](const Result<>& stored) {
+                               if (stored) catalogue_ = next;
+                               finish(stored ? outcome : Result<Change>(fail(stored.error())));
+                             });
 }
 
 void GeocodeKeeper::finish(const Result<Change>& outcome) {

@@ -116,9 +116,21 @@ void Connection::run_script(const char* sql) {
 void Connection::use_log() {
   run_script("PRAGMA journal_mode = WAL");
   logged_ = true;
+  // In place of SQLite's own checkpoints, which would keep a commit's sender waiting.
+  const auto note_size = [](void* pages, sqlite3* /*handle*/, const char* /*name*/, int count) {
+    *static_cast<int*>(pages) = count;
+    return SQLITE_OK;
+  };
+  sqlite3_wal_hook(handle_, note_size, &log_pages_);
   // If this fails, so will the first commit, which raises the alarm. Stops must go out meanwhile.
   if (sqlite3_file* log = file_of(handle_, SQLITE_FCNTL_JOURNAL_POINTER))
     log->pMethods->xSync(log, SQLITE_SYNC_NORMAL);
+}
+
+void Connection::checkpoint(int pages) {
+  if (log_pages_ < pages) return;
+  log_pages_ = 0;
+  sqlite3_wal_checkpoint_v2(handle_, nullptr, SQLITE_CHECKPOINT_PASSIVE, nullptr, nullptr);
 }
 
 void Connection::commit() {

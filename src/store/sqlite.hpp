@@ -88,6 +88,8 @@ class Connection {
   void run_script(const char* sql);
   /// Turns the write-ahead log on, and syncs what a killed process may have left in it unsynced.
   void use_log();
+  /// Copies the log into the database if it has so many pages. A failure loses nothing: the log only grows.
+  void checkpoint(int pages);
 
   template <class Work>
   void transaction(Work work) {
@@ -109,6 +111,7 @@ class Connection {
 
   sqlite3* handle_ = nullptr;
   bool logged_ = false;
+  int log_pages_ = 0;
   std::map<std::string, sqlite3_stmt*, std::less<>> statements_;
 };
 

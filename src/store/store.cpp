@@ -15,6 +15,9 @@ constexpr std::array kMigrations{
 #include "migrations.inc"
 };
 
+/// An alert may have to wait for so many to be copied and synced.
+constexpr int kLogPages = 400;
+
 void migrate(Connection& connection) {
   const auto version = connection.integer("PRAGMA user_version");
   connection.use_log();
@@ -117,6 +120,8 @@ void Store::put(const core::AlertRecord& record) {
       Blob{encode(record.progress)});
   if (record.finished) stored_intents_.erase(alert.id);
 }
+
+void Store::tidy() { connection_->checkpoint(kLogPages); }
 
 Result<> Store::put_fact(const std::string& name, std::string_view value) {
   return guarded([&] { put_value(*connection_, name, value); });

@@ -112,6 +112,7 @@ TEST(CellSet, AgreesWithAPlainSet) {
     ASSERT_EQ(set.includes(CellSet(cells)), common == cells);
     ASSERT_EQ(set.intersects(CellSet(cells)), !common.empty());
     ASSERT_EQ(set == CellSet(cells), std::ranges::equal(plain, cells));
+    ASSERT_TRUE(CellSet::union_of(std::array{set, CellSet{}, CellSet(cells)}) == (set | CellSet(cells)));
     if (draw(2) == 0) {
       set |= CellSet(cells);
       plain.insert(cells.begin(), cells.end());

@@ -27,6 +27,8 @@ class CellSet {
   /// From `first` up to, but without, `end`.
   static CellSet range(CellIndex first, CellIndex end);
 
+  static CellSet union_of(std::span<const CellSet> sets);
+
   bool empty() const { return !storage_; }
   std::size_t size() const;
   bool contains(CellIndex cell) const;

@@ -27,7 +27,7 @@ class Loop {
   /// These two may be called from any thread.
   void stop();
   void post(Task task);
-  /// For a slice of long work. Slices run in order, and between any two the loop serves all that is ready.
+  /// For a slice of long work. Slices run in order, and share the loop's time evenly with all else.
   void post_slice(Task task);
   /// For the start of long work. These run in order, each once no slice waits, or else within milliseconds.
   void post_when_free(Task task);
@@ -60,7 +60,10 @@ class Timer {
 /// Threads for work that must not hold up the loop. With one thread, tasks run in order.
 class Workers {
  public:
-  explicit Workers(std::size_t threads);
+  /// `low` is for work that no warning waits for.
+  enum class Priority : std::uint8_t { normal, low };
+
+  explicit Workers(std::size_t threads, Priority priority = Priority::normal);
   /// Finishes the tasks that were posted.
   ~Workers();
 

@@ -26,7 +26,7 @@ class Backups {
   io::Loop& loop_;
   std::filesystem::path database_;
   std::weak_ptr<Copy> latest_;
-  io::Workers thread_{1};
+  io::Workers thread_{1, io::Workers::Priority::low};
 };
 
 }  // namespace cbc::service

@@ -39,7 +39,7 @@ class CellKeeper {
   Centre& centre_;
   std::shared_ptr<const cells::Database> database_;
   std::deque<Job> jobs_;
-  io::Workers thread_{1};
+  io::Workers thread_{1, io::Workers::Priority::low};
 };
 
 }  // namespace cbc::service

@@ -44,7 +44,7 @@ class GeocodeKeeper {
   Centre& centre_;
   geocodes::Catalogue catalogue_;
   std::deque<Job> jobs_;
-  io::Workers thread_{1};
+  io::Workers thread_{1, io::Workers::Priority::low};
 };
 
 }  // namespace cbc::service

@@ -56,7 +56,7 @@ class Service {
   Backups backups_{loop_, config_.store.path};
   std::unique_ptr<Webhooks> webhooks_;
   FairWorkers planners_;
-  io::Workers background_{1};
+  io::Workers background_{1, io::Workers::Priority::low};
 };
 
 }  // namespace cbc::service

@@ -20,13 +20,14 @@ class Storage {
   void write(std::vector<core::Write> writes);
   void put_fact(std::string name, std::string value, Done done);
   /// Chunk by chunk, with the core's writes in between. One at a time for each name.
-  void put_blob(std::string name, std::string value, Done done);
+  void put_blob(std::string name, std::shared_ptr<const std::string> value, Done done);
   /// One batch. `sweep` is the store's until `done` runs.
   void prune(std::shared_ptr<store::Sweep> sweep, Done done);
 
  private:
   struct BlobJob;
 
+  void post(io::Task task);
   void commit();
   void continue_blob(const std::shared_ptr<BlobJob>& job);
 

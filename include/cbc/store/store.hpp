@@ -42,6 +42,8 @@ class Store {
 
   /// All of them or none, and on disk when this returns.
   Result<> commit(std::span<const core::Write> writes);
+  /// Keeps the log short. To be called after each change, once nobody waits for that.
+  void tidy();
   Result<> put_fact(const std::string& name, std::string_view value);
   /// Drops one small batch of what is past retention. Serials stay: their number is bounded, and their order
   /// of use says which to take next.
