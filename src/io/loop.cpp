@@ -1,5 +1,6 @@
 #include "cbc/io/loop.hpp"
 
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <boost/asio/executor_work_guard.hpp>
@@ -16,9 +17,38 @@ namespace cbc::io {
 
 namespace asio = boost::asio;
 
+namespace {
+
+/// Neither needs a privilege, and a failure only costs time.
+void set_own(Workers::Priority priority) {
+  if (priority == Workers::Priority::low) {
+    // On Linux this is the one thread's.
+    std::ignore = nice(10);
+    return;
+  }
+  // From Linux 6.12 on, a thread that wakes waits out a busy one's time slice unless its own is shorter.
+  struct {
+    std::uint32_t size, policy;
+    std::uint64_t flags;
+    std::int32_t nice;
+    std::uint32_t priority;
+    std::uint64_t runtime_ns, deadline_ns, period_ns;
+  } attributes{};
+  if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) != 0 ||
+      attributes.policy != SCHED_OTHER)
+    return;
+  attributes.runtime_ns = 500'000;
+  syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
+
+}  // namespace
+
 struct Loop::State {
   /// Endless slices, such as those of a peer that floods, hold up the start of other work only so long.
   static constexpr Millis kLongestWait{10};
+  /// Once slices have been waiting for this long without a break, they get as much time as all else takes.
+  /// Otherwise new requests could outrun the reading of their answers.
+  static constexpr Millis kBacklog{100};
   static constexpr Millis kLongestTurn{5};
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> guard{context.get_executor()};
@@ -28,6 +58,7 @@ struct Loop::State {
   std::deque<Task> slices;
   std::deque<Task> starts;
   std::chrono::steady_clock::time_point last_start;
+  std::chrono::steady_clock::time_point last_without_slices;
   bool turn_owed = false;
   bool was_idle = false;
 
@@ -36,12 +67,12 @@ struct Loop::State {
     if ((slices.empty() && starts.empty()) || std::exchange(turn_owed, true)) return;
     asio::post(context, [this, queued = std::chrono::steady_clock::now()] {
       const auto start = std::chrono::steady_clock::now();
-      // Slices get as much time as all else took. Otherwise new requests would outrun the reading of their
-      // answers.
-      const auto end = start + std::min<std::chrono::nanoseconds>(start - queued, kLongestTurn);
+      const auto share = std::min<std::chrono::nanoseconds>(start - queued, kLongestTurn);
+      const auto end = start - last_without_slices > kBacklog ? start + share : start;
       do {
         if (const Task task = take_next()) task();
       } while (!slices.empty() && std::chrono::steady_clock::now() < end);
+      if (slices.empty()) last_without_slices = start;
       turn_owed = false;
       owe_turn();
     });
@@ -91,6 +122,8 @@ void Loop::stop() { state_->context.stop(); }
 void Loop::post(Task task) { asio::post(state_->context, std::move(task)); }
 
 void Loop::post_slice(Task task) {
+  if (state_->slices.empty() && !state_->turn_owed)
+    state_->last_without_slices = std::chrono::steady_clock::now();
   state_->slices.push_back(std::move(task));
   state_->owe_turn();
 }
@@ -172,8 +205,7 @@ struct Workers::State {
 Workers::Workers(std::size_t threads, Priority priority) : state_(std::make_unique<State>(threads)) {
   for (State::Sleeper& sleeper : state_->sleepers) {
     state_->threads.emplace_back([state = state_.get(), &sleeper, priority] {
-      // On Linux this is the one thread's.
-      if (priority == Priority::low) std::ignore = nice(10);
+      set_own(priority);
       state->work(sleeper);
     });
   }
