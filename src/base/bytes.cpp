@@ -40,7 +40,10 @@ std::optional<Bytes> from_hex(std::string_view hex) {
 
 std::string sha256_hex(std::string_view data) {
   Digest digest{};
-  SHA256(octets(data), data.size(), digest.data());
+  // Looking it up takes longer than a short text does.
+  static const EVP_MD* const kSha256 = EVP_MD_fetch(nullptr, "SHA256", nullptr);
+  if (EVP_Digest(data.data(), data.size(), digest.data(), nullptr, kSha256, nullptr) != 1)
+    throw std::runtime_error("OpenSSL has no SHA-256");
   return to_hex(digest);
 }
 

@@ -25,6 +25,8 @@ void start_logging(const config::Log& log) {
 void keep_freed_memory() {
   mallopt(M_MMAP_THRESHOLD, 2 << 20);
   mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  // Touched now, so that the first large alert pays no more than later ones.
+  const std::vector pieces(24, std::vector<char>(1 << 20, 1));
 }
 
 Result<> serve(const std::string& file, config::Config config) {

@@ -19,6 +19,10 @@ namespace asio = boost::asio;
 
 namespace {
 
+/// A loop that has woken a worker polls for this long. A small job's result comes sooner than a core wakes.
+constexpr std::chrono::microseconds kPolling{600};
+thread_local std::chrono::steady_clock::time_point awake_until;
+
 /// Neither needs a privilege, and a failure only costs time.
 void set_own(Workers::Priority priority) {
   if (priority == Workers::Priority::low) {
@@ -106,7 +110,14 @@ struct Loop::State {
 Loop::Loop() : state_(std::make_unique<State>()) {}
 Loop::~Loop() = default;
 
-void Loop::run() { state_->context.run(); }
+void Loop::run() {
+  asio::io_context& context = state_->context;
+  while (context.run_one() > 0) {
+    while (std::chrono::steady_clock::now() < awake_until && !context.stopped()) {
+      if (context.poll_one() == 0) sched_yield();
+    }
+  }
+}
 
 bool Loop::run_until(const std::function<bool()>& done, Millis limit) {
   const auto deadline = std::chrono::steady_clock::now() + limit;
@@ -229,6 +240,7 @@ void Workers::post(Task task) {
   sleeper->called = true;
   lock.unlock();
   sleeper->alarm.notify_one();
+  awake_until = std::chrono::steady_clock::now() + kPolling;
 }
 
 }  // namespace cbc::io

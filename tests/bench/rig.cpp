@@ -63,6 +63,8 @@ int main(int argc, char** argv) try {
   const std::map<std::string, void (*)(const Words&)> roles{
       {"flawed", run_flawed}, {"floor", run_floor}, {"load", run_load}, {"mmes", run_mmes}};
   if (argc < 2 || !roles.contains(argv[1])) throw std::runtime_error("expected flawed, floor, load or mmes");
+  // The MMEs stand for machines of their own, whose first page faults are not the daemon's time.
+  std::ignore = std::vector(64, std::vector<char>(1 << 20, 1));
   roles.at(argv[1])(Words(argv + 2, argv + argc));
   return 0;
 } catch (const std::exception& fault) {

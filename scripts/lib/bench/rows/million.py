@@ -89,6 +89,9 @@ def growth(folder: Path) -> Iterator[Figure]:
     works = [("Import", "s"), ("Restart", "s"), ("Fan-out", "ms"), ("Memory", "MiB")]
     for (work, unit), few, many in zip(works, small, large, strict=True):
         yield Figure(f"{work}, 1,000,000 cells against 100,000", many, unit, few, ratio_at_most=10)
+    # Fixed costs flatter that ratio, so here is what the cells add.
+    for (work, unit), base, few, many in zip(works, costs(folder, 1000), small, large, strict=True):
+        yield Figure(f"{work} less that of 1,000 cells, the same", many - base, unit, few - base)
 
 
 def district(land: Country, number: int, degrees: float) -> cap.Area:
@@ -137,7 +140,7 @@ def live_alerts(folder: Path) -> Iterator[Figure]:
         took = status_ms(on, alerts[0], 6000)
         yield Figure("Status of 1,000,000 cells, 2% of eNBs failed", took, "ms", at_most=5)
         yield Figure("Import again under those alerts", import_s(on), "s", at_most=5)
-        yield Figure("Peak memory with that import", memory_mib(on.cbcd, "VmHWM"), "MiB")
+        yield Figure("Peak memory with that import", memory_mib(on.cbcd, "VmHWM"), "MiB", at_most=400)
 
         restarts = []
         for _ in range(3):
