@@ -10,7 +10,6 @@ CREATE TABLE alerts (
   intent     BLOB NOT NULL
 );
 CREATE INDEX alerts_by_client ON alerts (client, id);
-CREATE INDEX alerts_by_sender ON alerts (sender, id);
 
 -- Apart from `alerts`, since it changes with every answer and an intent may hold megabytes of shapes.
 CREATE TABLE alert_progress (

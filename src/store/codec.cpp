@@ -15,7 +15,9 @@
 namespace cbc {
 namespace {
 
-constexpr std::uint8_t kFormat = 1;
+constexpr std::uint8_t kFormat = 2;
+/// It has each set of cells in full.
+constexpr std::uint8_t kFirstFormat = 1;
 
 /// Neighbouring sets of cells are mostly empty or the same, so each is coded against the last one with
 /// members.
@@ -25,9 +27,19 @@ template <class Base>
 struct WithLastSet : Base {
   using Base::Base;
   CellSet last_set;
+  std::uint8_t format = kFormat;
 };
 using Output = WithLastSet<cereal::PortableBinaryOutputArchive>;
 using Input = WithLastSet<cereal::PortableBinaryInputArchive>;
+
+template <class Archive>
+CellSet read_set(Archive& archive) {
+  std::string bytes;
+  archive(bytes);
+  auto cells = CellSet::deserialize(bytes);
+  if (!cells) throw cereal::Exception("a set of cells is damaged");
+  return std::move(*cells);
+}
 
 /// Without cereal's tracking of pointers, which would tie the format to what happens to be shared.
 template <class Archive, class Value>
@@ -56,14 +68,14 @@ void save(Archive& archive, const CellSet& cells) {
 
 template <class Archive>
 void load(Archive& archive, CellSet& cells) {
+  if (static_cast<Input&>(archive).format == kFirstFormat) {
+    cells = read_set(archive);
+    return;
+  }
   CellSet& last = static_cast<Input&>(archive).last_set;
   SetCoding coding{};
   archive(coding);
-  if (coding == SetCoding::other) {
-    std::string bytes;
-    archive(bytes);
-    last = CellSet::deserialize(bytes).value_or(CellSet{});
-  }
+  if (coding == SetCoding::other) last = read_set(archive);
   if (coding > SetCoding::other || (coding != SetCoding::empty && last.empty()))
     throw cereal::Exception("a set of cells is damaged");
   cells = coding == SetCoding::empty ? CellSet{} : last;
@@ -197,9 +209,9 @@ template <class Record>
 Record unpack(std::string_view blob) {
   std::istringstream stream{std::string(blob)};
   Input archive(stream);
-  std::uint8_t format = 0;
-  archive(format);
-  if (format != kFormat) throw cereal::Exception("a record has the unknown format " + std::to_string(format));
+  archive(archive.format);
+  if (archive.format < kFirstFormat || archive.format > kFormat)
+    throw cereal::Exception("a record has the unknown format " + std::to_string(archive.format));
   Record record;
   archive(record);
   return record;

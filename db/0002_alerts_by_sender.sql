@@ -1,0 +1,1 @@
+CREATE INDEX IF NOT EXISTS alerts_by_sender ON alerts (sender, id);
