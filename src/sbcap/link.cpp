@@ -5,17 +5,15 @@
 #include <algorithm>
 
 #include "cbc/base/allowance.hpp"
+#include "cbc/link/turns.hpp"
+#include "cbc/link/unsent.hpp"
 #include "cbc/sbcap/codec.hpp"
 #include "cbc/sbcap/translate.hpp"
-#include "turns.hpp"
-#include "unsent.hpp"
 
 namespace cbc::sbcap {
 namespace {
 
 constexpr Millis kMaxReconnectDelay{5000};
-/// Past this the association is given up, and the core builds anew what is still wanted.
-constexpr std::size_t kMaxQueuedOctets = std::size_t{256} << 20;
 /// Answers to a flood of garbage must not fill the way of the requests.
 constexpr Allowance::Rate kErrorIndications{1000, 10};
 
@@ -31,20 +29,23 @@ class MmeLink final : public Link {
 
   void send(const core::Request& request) override {
     if (up_) turns_.send(request);
+    if (queued_octets() > options_.max_queued_octets) give_up();
   }
 
-  std::size_t queued_octets() const override { return up_ ? association_->queued_octets() : 0; }
+  std::size_t queued_octets() const override {
+    return up_ ? association_->queued_octets() + turns_.octets() : 0;
+  }
 
  private:
   void begin(const core::Request& request) {
     if (!up_) return;
-    unsent_.forget_up_to(transmitted_ - queued_octets());
+    unsent_.forget_up_to(transmitted_ - association_->queued_octets());
     if (unsent_.covers(request)) return;
     auto bytes = encode_request(request, options_.mnc_order);
     if (bytes) {
       transmit(std::move(*bytes));
-      if (queued_octets() > 0) unsent_.add(request, transmitted_);
-      if (queued_octets() > kMaxQueuedOctets) give_up();
+      if (association_->queued_octets() > 0) unsent_.add(request, transmitted_);
+      if (queued_octets() > options_.max_queued_octets) give_up();
       return;
     }
     // No MME could take it. Without an answer the core would wait, and try again for ever.
@@ -77,7 +78,7 @@ class MmeLink final : public Link {
     up_ = false;
     association_.reset();
     reconnect_.after(Millis{0}, [this] {
-      on_down(fmt::format("the peer has left more than {} octets unread", kMaxQueuedOctets));
+      on_down(fmt::format("the peer has left more than {} octets unread", options_.max_queued_octets));
     });
   }
 
@@ -91,7 +92,7 @@ class MmeLink final : public Link {
     spdlog::debug("SBc-AP from {}: {} octets", options_.name, bytes.size());
     if (options_.tap) options_.tap(false, bytes);
     auto received = receive(bytes, options_.mnc_order);
-    if (received.reply && queued_octets() == 0 &&
+    if (received.reply && up_ && association_->queued_octets() == 0 &&
         replies_.take(1, kErrorIndications, Now::from_clocks().steady)) {
       if (auto reply = encode(*received.reply)) transmit(std::move(*reply));
     }
@@ -121,9 +122,9 @@ class MmeLink final : public Link {
   /// The last wait before an attempt; 0 once an attempt has succeeded.
   Millis delay_{0};
   bool up_ = false;
-  Turns turns_{loop_, [this](const core::Request& request) { begin(request); }};
+  link::Turns turns_{loop_, [this](const core::Request& request) { begin(request); }};
   std::uint64_t transmitted_ = 0;
-  Unsent unsent_;
+  link::Unsent unsent_;
   Allowance replies_;
   std::unique_ptr<sctp::Association> association_;
 };

@@ -24,11 +24,12 @@ class SbcapLink : public testing::Test {
  protected:
   void SetUp() override {
     listen();
-    link =
-        make_link(loop, {"mme", endpoint, {.max_message = 100'000}, Millis{10}}, [this](core::Report report) {
-          reports.push_back(std::move(report));
-          if (destroy_on_report) link.reset();
-        });
+    LinkOptions options{"mme", endpoint, {.max_message = 100'000}, Millis{10}};
+    options.max_queued_octets = 1'000'000;
+    link = make_link(loop, options, [this](core::Report report) {
+      reports.push_back(std::move(report));
+      if (destroy_on_report) link.reset();
+    });
     next_report<core::LinkUp>();
     wait_for([this] { return mme != nullptr; });
   }
@@ -84,22 +85,17 @@ TEST_F(SbcapLink, CarriesFragmentedMessagesBothWaysAndInOrder) {
   EXPECT_TRUE(next_report<core::Indication>().cells == request.cells);
 }
 
-TEST_F(SbcapLink, LetsEtwsPassWaitingWritesButNoStopOrEtws) {
-  const auto send_write = [&](std::uint16_t serial, std::size_t cells, std::optional<WarningType> etws) {
-    core::Request request = stop_of(cells);
-    request.procedure = core::Procedure::write;
-    request.key.serial_number = serial;
-    request.payload = std::make_shared<Payload>(Payload{.pages = {Page{}}, .warning_type = etws});
+TEST_F(SbcapLink, CountsWhatWaitsForItsTurnAndGivesUpPastTheLimit) {
+  core::Request request = stop_of(12'000);
+  for (int retry = 0; retry < 50; ++retry) link->send(request);
+  EXPECT_NEAR(static_cast<double>(link->queued_octets()), 96'000, 1000);
+  for (request.key.serial_number = 0; request.key.serial_number < 10; ++request.key.serial_number)
     link->send(request);
-  };
-  link->send(stop_of(12'000));
-  send_write(1, 12'000, std::nullopt);
-  send_write(2, 1, std::nullopt);
-  send_write(3, 1, WarningType{});
-  send_write(4, 1, WarningType{});
-  next_of<StopRequest>(heard);
-  for (const int serial : {3, 4, 1, 2})
-    EXPECT_EQ(next_of<WriteReplaceRequest>(heard).key.serial_number, serial);
+  EXPECT_EQ(link->queued_octets(), 0);
+  EXPECT_EQ(next_report<core::LinkDown>().reason, "the peer has left more than 1000000 octets unread");
+  next_report<core::LinkUp>();
+  link->send(stop_of(0));
+  EXPECT_FALSE(next_of<StopRequest>(heard).warning_area);
 }
 
 TEST_F(SbcapLink, GoesOnAfterGarbageAndOversizeMessages) {

@@ -1,4 +1,4 @@
-#include "../../src/sbcap/unsent.hpp"
+#include "cbc/link/unsent.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,6 +6,7 @@ namespace cbc::sbcap {
 namespace {
 
 using core::Procedure;
+using link::Unsent;
 
 core::Request unsent_request(Procedure procedure, std::uint16_t message_id, std::uint64_t cell) {
   return {.procedure = procedure, .key = {message_id, 1}, .cells = {CellId(Plmn{262, 1}, cell)}};

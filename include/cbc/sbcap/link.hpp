@@ -21,6 +21,8 @@ struct LinkOptions {
   per::MncOrder mnc_order{};
   /// If set, it sees each message that is sent or received.
   trace::Tap tap;
+  /// Past this the association is given up, and the core builds anew what is still wanted.
+  std::size_t max_queued_octets = std::size_t{256} << 20;
 };
 
 /// A link to one MME. Every loss and every failed attempt is reported as LinkDown. The handler is not called

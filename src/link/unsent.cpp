@@ -1,9 +1,19 @@
-#include "unsent.hpp"
+#include "cbc/link/unsent.hpp"
 
 #include <algorithm>
 
-namespace cbc::sbcap {
+namespace cbc::link {
 namespace {
+
+bool share_cells(const core::Request& one, const core::Request& other) {
+  if (one.cells.empty() || other.cells.empty()) return true;
+  auto sorted = one.cells;
+  std::sort(sorted.begin(), sorted.end());
+  return std::ranges::any_of(
+      other.cells, [&](CellId cell) { return std::binary_search(sorted.begin(), sorted.end(), cell); });
+}
+
+}  // namespace
 
 /// The number of broadcasts is left out: it counts down to an expiry, at which a stop is sent.
 bool is_same_request(const core::Request& one, const core::Request& other) {
@@ -14,22 +24,12 @@ bool is_same_request(const core::Request& one, const core::Request& other) {
   return fields(one) == fields(other);
 }
 
-bool share_cells(const core::Request& one, const core::Request& other) {
-  if (one.cells.empty() || other.cells.empty()) return true;
-  auto sorted = one.cells;
-  std::sort(sorted.begin(), sorted.end());
-  return std::ranges::any_of(
-      other.cells, [&](CellId cell) { return std::binary_search(sorted.begin(), sorted.end(), cell); });
-}
-
 bool undoes(const core::Request& later, const core::Request& request) {
   if (later.key == request.key) return later.procedure != request.procedure && share_cells(later, request);
   // An ETWS write replaces whatever its cells broadcast.
   const bool wipes = later.stop_all || (later.payload && later.payload->warning_type);
   return wipes && request.procedure == core::Procedure::write && share_cells(later, request);
 }
-
-}  // namespace
 
 void Unsent::add(core::Request request, std::uint64_t end) {
   kinds_.emplace(request.key, request.procedure);
@@ -50,4 +50,4 @@ bool Unsent::covers(const core::Request& request) const {
          });
 }
 
-}  // namespace cbc::sbcap
+}  // namespace cbc::link

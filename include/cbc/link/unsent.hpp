@@ -5,7 +5,11 @@
 
 #include "cbc/core/signals.hpp"
 
-namespace cbc::sbcap {
+namespace cbc::link {
+
+bool is_same_request(const core::Request& one, const core::Request& other);
+/// Whether `request` would have to be sent again after `later`.
+bool undoes(const core::Request& later, const core::Request& request);
 
 /// The requests that wait for room in a send buffer. A retry of one adds nothing, so a peer that does not
 /// read costs memory for what clients ask, and none for how long it takes.
@@ -29,4 +33,4 @@ class Unsent {
   std::multiset<std::pair<MessageKey, core::Procedure>> kinds_;
 };
 
-}  // namespace cbc::sbcap
+}  // namespace cbc::link
