@@ -13,17 +13,16 @@ FairWorkers::~FairWorkers() {
   stopping_ = true;
 }
 
-void FairWorkers::post(const std::string& client, bool urgent, io::Task task) {
+void FairWorkers::post(const std::string& client, unsigned urgency, io::Task task) {
   const std::lock_guard lock(mutex_);
-  Lane& lane = lanes_[client];
-  (urgent ? lane.urgent : lane.others).push_back(std::move(task));
+  lanes_[client].tasks.emplace(urgency, std::move(task));
   start_next();
 }
 
 std::size_t FairWorkers::waiting() {
   const std::lock_guard lock(mutex_);
   std::size_t count = 0;
-  for (const auto& [client, lane] : lanes_) count += lane.urgent.size() + lane.others.size();
+  for (const auto& [client, lane] : lanes_) count += lane.tasks.size();
   return count;
 }
 
@@ -31,7 +30,7 @@ void FairWorkers::start_next() {
   if (stopping_ || running_ == kThreads) return;
   Lane* next = nullptr;
   for (auto& [client, lane] : lanes_) {
-    if (lane.running == kThreadsPerClient || (lane.urgent.empty() && lane.others.empty())) continue;
+    if (lane.running == kThreadsPerClient || lane.tasks.empty()) continue;
     if (next == nullptr || std::tie(lane.running, lane.last_turn) < std::tie(next->running, next->last_turn))
       next = &lane;
   }
@@ -39,8 +38,8 @@ void FairWorkers::start_next() {
   ++running_;
   ++next->running;
   next->last_turn = ++turns_;
-  auto& queue = next->urgent.empty() ? next->others : next->urgent;
-  workers_.post([this, next, task = std::move(queue.front())] {
+  auto first = next->tasks.extract(next->tasks.begin());
+  workers_.post([this, next, task = std::move(first.mapped())] {
     try {
       task();
     } catch (const std::exception& fault) {
@@ -52,7 +51,6 @@ void FairWorkers::start_next() {
     --next->running;
     start_next();
   });
-  queue.pop_front();
 }
 
 }  // namespace cbc::service

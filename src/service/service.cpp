@@ -68,9 +68,9 @@ Service::Service(io::Loop& loop, config::Config config, Centre::Parts parts,
 
 void Service::plan(std::shared_ptr<const std::string> body, std::string charset, const config::Client& client,
                    WallTime at, std::function<void(Result<core::Post>)> done) {
-  const bool urgent = looks_urgent(*body, client.planning->profile);
+  const unsigned urgency = guess_urgency(*body, client.planning->profile);
   planners_.post(
-      client.name, urgent,
+      client.name, urgency,
       [this, body = std::move(body), charset = std::move(charset), settings = client.planning,
        nationwide = client.nationwide, bounds = client.policy, database = cells_.database(),
        catalogue = geocodes_.catalogue(), at, done = std::move(done)]() mutable {
@@ -92,7 +92,7 @@ void Service::identify(const std::string& client, std::shared_ptr<const std::str
   const cap::Limits limits{.xml_depth = config_.limits.xml_depth,
                            .infos = config_.limits.infos,
                            .body_bytes = config_.limits.cap_body_bytes};
-  planners_.post(client, false, [this, limits, body = std::move(body), done = std::move(done)]() mutable {
+  planners_.post(client, 0, [this, limits, body = std::move(body), done = std::move(done)]() mutable {
     std::string reference;
     // Only the header matters here, so any code page will do for a document that names none.
     if (const auto message = cap::read(*body, limits, "windows-1252")) {

@@ -6,8 +6,9 @@
 
 namespace cbc::service {
 
-/// Whether a CAP message looks like a Cancel, or a presidential, ETWS or whole-network alert. Only a guess
-/// from its first octets, which decides no more than the order in which one client's messages are planned.
-bool looks_urgent(std::string_view body, const plan::Profile& profile);
+/// Highest for a Cancel and a presidential or ETWS alert, then for wide alerts by severity and extent, and 0
+/// for the rest. Only a cheap guess, which decides no more than the order in which one client's messages are
+/// planned.
+unsigned guess_urgency(std::string_view body, const plan::Profile& profile);
 
 }  // namespace cbc::service

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <mutex>
 #include <string>
@@ -16,8 +15,8 @@ class FairWorkers {
   /// Waits only for the tasks that have begun.
   ~FairWorkers();
 
-  /// An urgent task goes before the client's others.
-  void post(const std::string& client, bool urgent, io::Task task);
+  /// A task goes before the client's less urgent ones.
+  void post(const std::string& client, unsigned urgency, io::Task task);
 
   /// The tasks that have not begun.
   std::size_t waiting();
@@ -27,8 +26,8 @@ class FairWorkers {
   static constexpr std::size_t kThreadsPerClient = 2;
 
   struct Lane {
-    std::deque<io::Task> urgent;
-    std::deque<io::Task> others;
+    /// By urgency, and then in the order of their coming.
+    std::multimap<unsigned, io::Task, std::greater<>> tasks;
     std::size_t running = 0;
     std::uint64_t last_turn = 0;
   };
