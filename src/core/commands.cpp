@@ -61,6 +61,7 @@ bool Core::Engine::admit(Submission& submission, Now now) {
   auto change =
       Admission(roster, serials, history, submission.actor, now.wall, stamp_).judge(submission.command);
   if (!change) return false;
+  add_early_events(submission, *change);
   if (change->exhausted != 0) exhausted_.insert(change->exhausted);
   if (change->alerts.empty() && change->messages.empty() && !change->stop_all) {
     for (Event& event : change->events) journal.note(std::move(event));
@@ -119,6 +120,10 @@ void Core::Engine::stored(std::uint64_t write, const Result<>& outcome, Now now)
     }
   }
   if (outcome) {
+    // What has just been stored may be an alert that these stops did not find.
+    for (Submission& stop : waiting_) {
+      if (stop.hurried && !change.only_stops) hurry(stop, now.wall);
+    }
     reply(submission, std::move(change.receipt), now.wall);
     return;
   }
@@ -142,6 +147,7 @@ void Core::Engine::thaw(const Change& change) {
   for (const auto& alert : change.alerts) {
     if (Roster::Entry* entry = roster.find(alert->id)) {
       entry->frozen = false;
+      if (std::exchange(entry->lapsed, false)) journal.note(alert->id);
       roster.touch(*entry);
     }
   }

@@ -37,6 +37,8 @@ class Core::Engine {
     Command command;
     /// A stop that has been carried out ahead of its turn.
     bool hurried = false;
+    /// One for each alert that it has ended so, to be stored in its turn.
+    std::vector<Event> early_events{};
   };
   struct PendingChange {
     Submission submission;
@@ -87,7 +89,10 @@ class Core::Engine {
   std::optional<Error> stall(SteadyTime now) const;
   std::optional<SteadyTime> next_stall_check(SteadyTime now) const;
   void bypass_slow_store(Now now);
-  void hurry(const Submission& submission, WallTime now);
+  void refuse_waiting(const Error& stalled, WallTime now);
+  void let_expire(const Change& change, WallTime now);
+  void hurry(Submission& submission, WallTime now);
+  static void add_early_events(Submission& submission, Change& change);
   void add_unstored_references(plan::Plan& cancel, const Actor& actor) const;
   void overtake(const std::string& id, WallTime now);
 
@@ -114,6 +119,7 @@ class Core::Engine {
   void thin_logs(std::size_t peer, std::size_t first, Now now);
   /// Takes a failure or a restart for later, and says whether it did.
   bool gather(std::size_t peer, const Report& report, Now now);
+  void overrule_gathered(std::size_t peer, const Report& report);
   void take_gathered(std::size_t peer);
   /// `final` before the peers change their places.
   void settle_floods(Now now, bool final = false);

@@ -32,6 +32,7 @@ void Core::Engine::thin_logs(std::size_t peer, std::size_t first, Now now) {
 
 /// Past its allowance, a peer's failures and restarts take effect once a second, each node's as their sum.
 bool Core::Engine::gather(std::size_t peer, const Report& report, Now now) {
+  overrule_gathered(peer, report);
   Flood& flood = floods_[peer];
   if (flood.nodes.empty() && flood.node_reports.take(1, kNodeReports, now.steady)) return false;
   ++flood.omitted;
@@ -45,10 +46,34 @@ bool Core::Engine::gather(std::size_t peer, const Report& report, Now now) {
     std::erase_if(sum.failed, [&](CellId cell) { return std::ranges::count(restart->cells, cell) > 0; });
   } else {
     unite(sum.failed, std::get<Failure>(report).cells);
+    // The next restart is a new one, whoever relays it.
+    recent_restarts_.erase(node);
   }
   flood.items += sum.size();
   if (flood.items > kMaxGatheredItems || sum.size() > 2048) take_gathered(peer);
   return true;
+}
+
+/// What other peers said of that node earlier has yet to take effect, and must not undo this report.
+void Core::Engine::overrule_gathered(std::size_t peer, const Report& report) {
+  const auto* restart = std::get_if<Restart>(&report);
+  const NodeId node = restart != nullptr ? restart->node : std::get<Failure>(report).node;
+  for (auto& [other, flood] : floods_) {
+    const auto found = flood.nodes.find(node);
+    if (other == peer || found == flood.nodes.end()) continue;
+    Gathered& sum = found->second;
+    flood.items -= sum.size();
+    if (restart != nullptr) {
+      std::erase_if(sum.failed, [&](CellId cell) { return std::ranges::count(restart->cells, cell) > 0; });
+    } else {
+      auto again = std::get<Failure>(report).cells;
+      std::erase_if(again, [&](CellId cell) {
+        return !std::binary_search(sum.restarted.begin(), sum.restarted.end(), cell);
+      });
+      unite(sum.failed, again);
+    }
+    flood.items += sum.size();
+  }
 }
 
 void Core::Engine::take_gathered(std::size_t peer) {

@@ -6,6 +6,8 @@ namespace {
 constexpr Millis kRetryDelay{250};
 /// While the store fails, the newest events past this are dropped; they are still logged.
 constexpr std::size_t kMaxHeldEvents = 100000;
+/// Past this, refusals that wait for the store are recorded without their messages.
+constexpr std::size_t kMaxHeldBodyOctets = std::size_t{32} << 20;
 
 template <class Item>
 void prepend(std::vector<Item>& items, std::vector<Item> earlier) {
@@ -26,10 +28,12 @@ void Journal::note(SerialUse use) {
 }
 
 void Journal::note(Event event) {
-  // While the store fails, refused messages would pile up in memory.
-  if (retry_at_) event.body.reset();
-  if (noted_.events.size() + under_way_.events.size() < kMaxHeldEvents)
+  // While the store fails or hangs, refused messages would pile up in memory.
+  if (retry_at_ || noted_.body_octets + under_way_.body_octets >= kMaxHeldBodyOctets) event.body.reset();
+  if (noted_.events.size() + under_way_.events.size() < kMaxHeldEvents) {
+    if (event.body) noted_.body_octets += event.body->size();
     noted_.events.push_back(std::move(event));
+  }
   ++noted_mark_;
 }
 
@@ -65,6 +69,7 @@ std::optional<Write> Journal::take_events() {
   if (write_ || retry_at_ || noted_.events.empty()) return std::nullopt;
   Write write = open_write();
   write.events = under_way_.events = std::exchange(noted_.events, {});
+  under_way_.body_octets = std::exchange(noted_.body_octets, 0);
   write_ = write.id;
   return write;
 }
@@ -99,6 +104,7 @@ void Journal::settle(std::uint64_t write, bool stored, SteadyTime now) {
   noted_.alerts.merge(batch.alerts);
   noted_.serials.merge(batch.serials);
   prepend(noted_.events, std::move(batch.events));
+  noted_.body_octets += batch.body_octets;
   noted_.network = noted_.network || batch.network;
   noted_.restore = noted_.restore || batch.restore;
   retry_at_ = now + kRetryDelay;

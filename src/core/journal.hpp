@@ -39,6 +39,7 @@ class Journal {
     std::set<std::string> alerts;
     std::map<MessageKey, WallTime> serials;
     std::vector<Event> events;
+    std::size_t body_octets = 0;
     bool network = false;
     bool restore = false;
   };

@@ -6,6 +6,17 @@
 namespace cbc::core {
 namespace {
 
+/// For each broadcast. Those that failed have more room, since somebody has to see to them.
+constexpr std::size_t kMaxStrangersOnAir = 50000;
+constexpr std::size_t kMaxStrangers = 60000;
+
+/// Past every cell.
+CellId place_of_unlisted(Stranger::State state) {
+  CellId place;
+  place.key = ~std::uint64_t{0xFF} + static_cast<std::uint64_t>(state);
+  return place;
+}
+
 /// The nodes of those cells that the table does not hold.
 std::vector<NodeId> unknown_nodes(const std::vector<CellId>& ids, const cells::Table& table) {
   std::vector<NodeId> nodes;
@@ -139,6 +150,10 @@ void Delivery::on_cancelled(const Indication& indication) {
   auto nodes = unknown_nodes(indication.cells, table);
   nodes.insert(nodes.end(), indication.empty_nodes.begin(), indication.empty_nodes.end());
   for (const NodeId node : nodes) forget_strangers(node);
+  // For those past the limit, the repeated stop is all that can be done.
+  if (progress_.stop_overdue.contains(kEverywhere))
+    progress_.strangers.erase(progress_.strangers.lower_bound(place_of_unlisted({})),
+                              progress_.strangers.end());
   if (!has_stranger(Stranger::State::stopping)) confirm_stop({kEverywhere});
 }
 
@@ -242,7 +257,13 @@ void Delivery::plan_reload(Route route, const Restarted& restarted, const CellSe
 
 void Delivery::note_stranger(NodeId node, Stranger::State state, const std::string& peer) {
   forget_strangers(node);
-  progress_.strangers[node.first_cell()] = {node, state, peer};
+  if (progress_.strangers.size() < (state == Stranger::State::on_air ? kMaxStrangersOnAir : kMaxStrangers)) {
+    progress_.strangers[node.first_cell()] = {node, state, peer};
+    return;
+  }
+  // One entry stands for all the others in that state. No report names it, so a failure does not count as
+  // mended, and a stop is sent again.
+  progress_.strangers[place_of_unlisted(state)] = {node, state, peer};
 }
 
 /// Nodes of different lengths may name the same cells, so all that overlap go.

@@ -222,7 +222,8 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
   const Millis stay =
       may_be_answered ? kLateAnswerLimit : network.settings.indication + network.settings.response;
   const bool crowded = !may_be_answered && roster.finished_count() > network.settings.finished_in_memory;
-  if (!journal.holds(entry.id()) && (crowded || (now.steady >= *entry.finished_at + stay && !wake_at))) {
+  if (!entry.frozen && !journal.holds(entry.id()) &&
+      (crowded || (now.steady >= *entry.finished_at + stay && !wake_at))) {
     roster.shelve(entry, *entry.finished_at + stay);
     return;
   }

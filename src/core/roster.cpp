@@ -98,7 +98,7 @@ std::vector<Roster::Entry*> Roster::take_due(SteadyTime now) {
   std::vector<Entry*> due;
   for (const std::string& id : std::exchange(touched_, {})) {
     // A frozen one is touched again when its change is through.
-    if (Entry* entry = find(id); entry != nullptr && !entry->frozen) due.push_back(entry);
+    if (Entry* entry = find(id); entry != nullptr && (!entry->frozen || entry->lapsed)) due.push_back(entry);
   }
   return due;
 }

@@ -20,6 +20,8 @@ class Roster {
     /// A change is on its way to the store. Nothing is sent meanwhile, so that what is stored with it is
     /// true.
     bool frozen = false;
+    /// Frozen, but both versions have expired, so its stops need not wait.
+    bool lapsed = false;
     std::optional<SteadyTime> wake_at;
     std::optional<SteadyTime> finished_at;
   };
