@@ -90,8 +90,10 @@ void Rig::settle() {
   }
 }
 
-void Rig::finish_writes() {
-  for (const Write& write : std::exchange(writes_, {})) {
+void Rig::finish_writes(std::size_t most) {
+  for (; most > 0 && !writes_.empty(); --most) {
+    const Write write = std::move(writes_.front());
+    writes_.erase(writes_.begin());
     if (!store_fails) keep(write);
     core->stored(write.id, store_fails ? fail("store_unavailable", "the disk is full") : Result<>{}, now);
   }
@@ -101,6 +103,7 @@ void Rig::keep(const Write& write) {
   for (const AlertRecord& record : write.alerts) alerts_[record.alert->id] = record;
   for (const MessageRecord& record : write.messages) messages_[record.identifier].push_back(record);
   for (const SerialUse& use : write.serials) serials_[use.key] = use.last;
+  std::ranges::copy(write.events, std::back_inserter(events));
   if (write.network) network_ = *write.network;
 }
 

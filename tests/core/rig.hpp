@@ -40,7 +40,7 @@ class Rig : public testing::Test, History {
   void leap(Millis time);
   void settle();
   /// Tells the core of the writes that wait, without advancing it.
-  void finish_writes();
+  void finish_writes(std::size_t most = SIZE_MAX);
   void move_cells(const CellSet& cells, TrackingArea to);
 
   plan::Plan alert(std::vector<plan::Info> infos);
@@ -83,6 +83,8 @@ class Rig : public testing::Test, History {
   bool store_hangs = false;
   std::map<std::uint64_t, Result<Receipt>> replies;
   std::map<AlarmKey, Alarm> alarms;
+  /// As stored.
+  std::vector<Event> events;
 
  private:
   Result<std::vector<MessageRecord>> messages_named(const std::string& identifier) override;
