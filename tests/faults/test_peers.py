@@ -47,7 +47,10 @@ def test_an_mme_that_stops_reading(start_lab, full):
     tries = 320 if full else 180
     bystander.serve_until(lambda: lab.cbcd.metric("cbc_requests_total", peer="west") > tries)
     queued = lab.cbcd.metric("cbc_peer_queue_bytes", peer="west")
-    print(f"\n{queued / MIB:.1f} MiB queued; memory grew by {(memory(lab) - before) / MIB:.1f} MiB", end="")
+    grown = memory(lab) - before
+    print(f"\n{queued / MIB:.1f} MiB queued; memory grew by {grown / MIB:.1f} MiB", end="")
+    # To keep every retry, encoded and not, would take more than 30 MiB.
+    assert SANITIZED or grown < 16 * MIB
     # For each alert, its request and at most one retry.
     assert queued < 2 * (len(live) + 2) * 7.1 * len(west.cells)
     assert mme(lab, "west")["received"] == read

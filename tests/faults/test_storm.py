@@ -105,13 +105,13 @@ def test_enbs_that_fail_together_and_come_back_fill_no_store(start_lab, full):
     bystander.check()
 
 
-def ragged(lab, vertices):
-    """A town's outline, which takes a while to plan."""
+def ragged(lab, vertices, radius=0.1):
+    """An outline that takes a while to plan."""
     (lat, lon), *_ = lab.west.area.polygons[0]
     ring = []
     for step in range(vertices):
-        radius, angle = 0.1 + 0.01 * (step % 2), 2 * math.pi * step / vertices
-        ring.append((lat + radius * math.sin(angle), lon + radius * math.cos(angle)))
+        reach, angle = radius + 0.01 * (step % 2), 2 * math.pi * step / vertices
+        ring.append((lat + reach * math.sin(angle), lon + reach * math.cos(angle)))
     return Area("Town", [ring])
 
 
@@ -125,6 +125,8 @@ def test_a_national_alert_passes_hundreds_of_local_ones(start_lab, full):
         "presidential": Posting(lab.cbcd.cbe, Info("Attack.", country, level="presidential")),
         "ETWS": Posting(lab.cbcd.cbe, Info("Earthquake.", country, level="etws_earthquake")),
         "another client's": Posting(lab.cbcd.operator, Info("Storm.", country)),
+        "polygon": Posting(lab.cbcd.cbe, Info("Gale.", ragged(lab, 2000, radius=2))),
+        "circle": Posting(lab.cbcd.cbe, Info("Heat.", Area("Country", circles=[(town.polygons[0][0], 300)]))),
     }
     with frozen(lab):
         for posting in [*local, *national.values()]:
@@ -138,4 +140,4 @@ def test_a_national_alert_passes_hundreds_of_local_ones(start_lab, full):
     arrivals = [key_of(pdu) for pdu in lab.received("mme")]
     places = {name: arrivals.index(one) for name, one in keys.items()}
     print(f"places among {len(expected)}: {places}")
-    assert max(places.values()) < count / 2
+    assert max(places.values()) < count / 8
