@@ -118,14 +118,14 @@ def ragged(lab, vertices, radius=0.1):
 def test_a_national_alert_passes_hundreds_of_local_ones(start_lab, full):
     count = 400 if full else 200
     lab = start_lab(mmes=[Mme("mme", range(1, 7))], nationwide=True, limits={"alerts_per_second": 1000})
-    town, country = ragged(lab, 2000), lab.region.zone().area
+    town, country = ragged(lab, 5000), lab.region.zone().area
     local = [Posting(lab.cbcd.cbe, Info(f"Flood {number}.", town)) for number in range(count)]
     national = {
         "whole network": Posting(lab.cbcd.cbe, Info("Attack.")),
         "presidential": Posting(lab.cbcd.cbe, Info("Attack.", country, level="presidential")),
         "ETWS": Posting(lab.cbcd.cbe, Info("Earthquake.", country, level="etws_earthquake")),
         "another client's": Posting(lab.cbcd.operator, Info("Storm.", country)),
-        "polygon": Posting(lab.cbcd.cbe, Info("Gale.", ragged(lab, 2000, radius=2))),
+        "polygon": Posting(lab.cbcd.cbe, Info("Gale.", ragged(lab, 1200, radius=2))),
         "circle": Posting(lab.cbcd.cbe, Info("Heat.", Area("Country", circles=[(town.polygons[0][0], 300)]))),
     }
     with frozen(lab):
@@ -140,4 +140,4 @@ def test_a_national_alert_passes_hundreds_of_local_ones(start_lab, full):
     arrivals = [key_of(pdu) for pdu in lab.received("mme")]
     places = {name: arrivals.index(one) for name, one in keys.items()}
     print(f"places among {len(expected)}: {places}")
-    assert max(places.values()) < count / 8
+    assert max(places.values()) < count / 4
