@@ -34,7 +34,7 @@ void Connection::send(Bytes message) {
   queued_octets_ += message.size();
   outgoing_.push_back(std::move(message));
   // The first of a burst leaves at once, and the others together.
-  if (outgoing_.size() == 1 && !scheduled_) flush();
+  if (!std::exchange(in_burst_, true)) flush();
   schedule();
 }
 
@@ -67,6 +67,7 @@ void Connection::pump() {
     }
   }
   if (closed_) return;
+  in_burst_ = false;
   flush();
   // A socket with unread data would wake it without end.
   if (!reading_) return pause_.after(kPausedPoll, [this] { schedule(); });

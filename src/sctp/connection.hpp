@@ -39,6 +39,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   bool up_;
   bool closed_ = false;
   bool scheduled_ = false;
+  bool in_burst_ = false;
   bool reading_ = true;
   io::Timer pause_{loop_};
   std::deque<Bytes> outgoing_;

@@ -119,7 +119,9 @@ def test_a_national_alert_passes_hundreds_of_local_ones(start_lab, full):
     count = 400 if full else 200
     lab = start_lab(mmes=[Mme("mme", range(1, 7))], nationwide=True, limits={"alerts_per_second": 1000})
     town, country = ragged(lab, 5000), lab.region.zone().area
-    local = [Posting(lab.cbcd.cbe, Info(f"Flood {number}.", town)) for number in range(count)]
+    # The first two keep the client's planners busy while the rest is read, so that all really wait together.
+    outlines = [ragged(lab, 100_000)] * 2 + [town] * (count - 2)
+    local = [Posting(lab.cbcd.cbe, Info(f"Flood {number}.", area)) for number, area in enumerate(outlines)]
     national = {
         "whole network": Posting(lab.cbcd.cbe, Info("Attack.")),
         "presidential": Posting(lab.cbcd.cbe, Info("Attack.", country, level="presidential")),
