@@ -47,6 +47,7 @@ CellSet CellSet::union_of(std::span<const CellSet> sets) {
     if (!set.empty()) bitmaps.push_back(set.bitmap());
   }
   if (bitmaps.empty()) return {};
+  if (bitmaps.size() == 1) return *std::ranges::find(sets, false, &CellSet::empty);
   roaring_bitmap_t* bitmap = roaring_bitmap_or_many(bitmaps.size(), bitmaps.data());
   if (bitmap != nullptr) roaring_bitmap_run_optimize(bitmap);
   return adopt(bitmap);

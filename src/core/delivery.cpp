@@ -78,9 +78,9 @@ CellSet Delivery::extent() const {
 
 CellSet Delivery::wanted() const { return is_live() && progress_.started ? extent() : CellSet{}; }
 
-CellSet Delivery::owed_stops() const {
+CellSet Delivery::owed_stops(const CellSet& among) const {
   CellSet cells;
-  for (const LegProgress& known : progress_.legs) cells |= known.to_stop;
+  for (const LegProgress& known : progress_.legs) cells |= known.to_stop & among;
   return cells;
 }
 

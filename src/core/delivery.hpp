@@ -180,7 +180,7 @@ class Delivery {
   static Seat seat(Route route, std::size_t index);
   std::optional<Seat> seat_of(std::size_t peer);
   CellSet extent() const;
-  CellSet owed_stops() const;
+  CellSet owed_stops(const CellSet& among) const;
   CellSet chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const;
   static void owe_write(Route route, const CellSet& cells);
   static void owe_stop(Route route, CellSet cells);

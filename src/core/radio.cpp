@@ -35,7 +35,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const CellSet reported = table.find_all(indication.cells);
   if (broadcast_.whole_network) adopt_reported(reported | table.cells_of(indication.empty_nodes));
   const CellSet all = wanted();
-  const CellSet owed = owed_stops();
+  const CellSet owed = owed_stops(reported) | owed_stops(everywhere());
 
   // A failure outweighs the report on a write that came before it.
   const CellSet listed = reported - (network_->learned.down - progress_.awaited);
@@ -74,7 +74,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
 void Delivery::note_empty_nodes(const std::string& peer, const std::vector<NodeId>& nodes) {
   if (nodes.empty()) return;
   const cells::Table& table = network_->table();
-  const CellSet target = wanted() - displaced_ - owed_stops();
+  const CellSet target = wanted() - displaced_ - owed_stops(wanted());
   // A cell that has been listed since its last write broadcasts, in whatever order the reports came.
   const CellSet open = (target & asked_[index_of(Procedure::write)]) - (progress_.on_air - progress_.awaited);
   const CellSet failed = table.cells_of(nodes) & open;
@@ -132,7 +132,7 @@ void Delivery::on_cancelled(const Indication& indication) {
   const CellSet cancelled = table.find_all(indication.cells);
   // Stopped where we did not ask for it: a stop that came late, or somebody else's.
   if (const CellSet unasked = (cancelled & wanted()) - progress_.stop_awaited; !unasked.empty())
-    rewrite(unasked - owed_stops());
+    rewrite(unasked - owed_stops(unasked));
   // The stop that we asked for, reported after the write that followed it. Which came last is unknown.
   const CellSet crossed = cancelled & progress_.on_air;
   progress_.on_air -= crossed;

@@ -6,13 +6,13 @@
 namespace cbc::core {
 
 CellSet Delivery::stopping() const {
-  CellSet cells = progress_.stranded;
+  std::vector parts{progress_.stranded};
   for (const LegProgress& known : progress_.legs) {
-    cells |= known.to_stop - known.precaution;
-    if (network_->reports(known.confirmer, Procedure::stop))
-      cells |= known.unconfirmed & progress_.was_on_air;
+    if (!known.to_stop.empty()) parts.push_back(known.to_stop - known.precaution);
+    if (!known.unconfirmed.empty() && network_->reports(known.confirmer, Procedure::stop))
+      parts.push_back(known.unconfirmed & progress_.was_on_air);
   }
-  return cells;
+  return CellSet::union_of(parts);
 }
 
 CellStates Delivery::cell_states() const {
@@ -25,16 +25,17 @@ CellStates Delivery::cell_states() const {
 
   if (rest.empty()) return states;
 
-  CellSet accepted, pending, silent, rejected, unknown_area, unreachable;
+  std::vector<CellSet> accepted, pending, unreachable;
+  CellSet silent, rejected, unknown_area;
   for (std::size_t index = 0; index < legs_.size(); ++index) {
     const LegProgress& known = progress_.legs[index];
     const bool reachable = network_->is_reachable(legs_[index].pool);
-    accepted |= known.accepted;
+    accepted.push_back(known.accepted);
     silent |= known.silent | (known.stop_refused & known.to_write);
     rejected |= known.rejected;
     unknown_area |= known.unknown_area - known.to_stop;
-    (reachable ? pending : unreachable) |=
-        known.to_write - known.silent - known.rejected - known.stop_refused;
+    (reachable ? pending : unreachable)
+        .push_back(known.to_write - known.silent - known.rejected - known.stop_refused);
   }
 
   // The first that applies decides. Where pools overlap, that is the best that any of them knows.
@@ -50,11 +51,11 @@ CellStates Delivery::cell_states() const {
   decide(states[FailureReason::empty_area], progress_.empty_area);
   decide(states[FailureReason::not_scheduled], progress_.not_scheduled);
   decide(states[CellState::uncertain], progress_.left_out);
-  decide(states[CellState::accepted], accepted);
-  decide(states[CellState::pending], pending);
+  decide(states[CellState::accepted], CellSet::union_of(accepted));
+  decide(states[CellState::pending], CellSet::union_of(pending));
   decide(states[CellState::uncertain], silent);
   decide(states[FailureReason::rejected], rejected);
-  decide(states[FailureReason::peer_down], unreachable);
+  decide(states[FailureReason::peer_down], CellSet::union_of(unreachable));
   decide(states[FailureReason::unknown_tracking_area], unknown_area);
   decide(states[FailureReason::no_route], rest - network_->routed());
   states[CellState::uncertain] |= rest;

@@ -56,11 +56,13 @@ Point Frame::on_sphere(Offset offset) const {
 }
 
 Point Frame::unproject(Offset offset) const {
-  // The sphere is off by under 1%, and so each correction gains two digits.
+  // The sphere is off by under 1%, and so each correction gains two digits. One of 10 cm leaves 1 mm.
   Offset aim = offset;
   for (int round = 0; round < 3; ++round) {
     const Offset reached = project(on_sphere(aim));
-    aim = {aim.east + offset.east - reached.east, aim.north + offset.north - reached.north};
+    const Offset miss{offset.east - reached.east, offset.north - reached.north};
+    aim = {aim.east + miss.east, aim.north + miss.north};
+    if (std::abs(miss.east) + std::abs(miss.north) < 0.1) break;
   }
   return on_sphere(aim);
 }

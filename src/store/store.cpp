@@ -16,10 +16,12 @@ constexpr std::array kMigrations{
 };
 
 /// An alert may have to wait for so many to be copied and synced.
-constexpr int kLogPages = 400;
+constexpr int kLogPages = 800;
 
 void migrate(Connection& connection) {
   const auto version = connection.integer("PRAGMA user_version");
+  // A small alert changes some fifteen pages, and waits for all of them. This only affects a new database.
+  connection.run_script("PRAGMA page_size = 2048");
   connection.use_log();
   connection.run_script("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;");
   for (auto next = static_cast<std::size_t>(version); next < kMigrations.size(); ++next) {

@@ -9,7 +9,7 @@ import pytest
 from contract import call, check_problem, shared_lab
 from harness import BIN, Info, cap, key_of, wait_for
 
-PAGE = 4096
+PAGE = 2048
 
 
 def flood(lab, text):
