@@ -48,8 +48,14 @@ CellSet CellSet::union_of(std::span<const CellSet> sets) {
   }
   if (bitmaps.empty()) return {};
   if (bitmaps.size() == 1) return *std::ranges::find(sets, false, &CellSet::empty);
-  roaring_bitmap_t* bitmap = roaring_bitmap_or_many(bitmaps.size(), bitmaps.data());
-  if (bitmap != nullptr) roaring_bitmap_run_optimize(bitmap);
+  // Roaring unites many by way of bit sets of 8 KiB, which a few do not repay.
+  const bool few = bitmaps.size() <= 32;
+  roaring_bitmap_t* bitmap =
+      few ? roaring_bitmap_copy(bitmaps.front()) : roaring_bitmap_or_many(bitmaps.size(), bitmaps.data());
+  if (bitmap == nullptr) throw std::bad_alloc();
+  for (std::size_t next = 1; few && next < bitmaps.size(); ++next)
+    roaring_bitmap_or_inplace(bitmap, bitmaps[next]);
+  if (!few) roaring_bitmap_run_optimize(bitmap);
   return adopt(bitmap);
 }
 

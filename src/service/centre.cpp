@@ -51,7 +51,7 @@ std::unique_ptr<Link> Centre::connect(const config::Mme& mme, const config::Conf
 }
 
 void Centre::reconfigure(const config::Config& config) {
-  if (advance_owed_) advance();
+  if (advance_owed_ || reports_wait_) advance();
   std::vector<std::unique_ptr<Link>> links;
   std::vector<bool> same_link;
   for (const config::Mme& mme : config.mmes) {
@@ -117,7 +117,11 @@ void Centre::on_report(const std::string& name, core::Report report) {
     metrics_.count_response(peer_names_[peer], label_of(response->procedure), label_of(response->verdict));
   }
   core_.report(peer, std::move(report), Now::from_clocks());
-  schedule_advance();
+  if (std::exchange(reports_wait_, true)) return;
+  // As a slice, it comes after what the other peers have sent meanwhile, and one pass reconciles it all.
+  loop_.post_slice([this] {
+    if (reports_wait_) advance();
+  });
 }
 
 void Centre::on_written(const std::vector<std::uint64_t>& writes, const Result<>& outcome) {
@@ -147,7 +151,7 @@ void Centre::schedule_advance() {
 }
 
 void Centre::advance() {
-  advance_owed_ = false;
+  advance_owed_ = reports_wait_ = false;
   const Now now = Now::from_clocks();
   core::Actions actions = core_.advance(now);
   for (const auto& [peer, request] : actions.sends) links_[peer]->send(request);
@@ -210,7 +214,7 @@ void Centre::release_waiters(const std::vector<std::string>& changed) {
 }
 
 void Centre::when_saved(io::Task task) {
-  if (advance_owed_) advance();
+  if (advance_owed_ || reports_wait_) advance();
   const auto [noted, tried] = core_.save_marks();
   if (tried >= noted) {
     task();
@@ -222,13 +226,13 @@ void Centre::when_saved(io::Task task) {
 }
 
 Result<std::optional<core::AlertStatus>> Centre::status(const std::string& alert) {
-  if (advance_owed_) advance();
+  if (advance_owed_ || reports_wait_) advance();
   return core_.status(alert);
 }
 
 Result<std::optional<core::AlertStatus>> Centre::preview(const core::Actor& actor, const core::Post& post,
                                                          WallTime at) {
-  if (advance_owed_) advance();
+  if (advance_owed_ || reports_wait_) advance();
   return core_.preview(actor, post, {at, Now::from_clocks().steady});
 }
 

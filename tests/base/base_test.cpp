@@ -113,6 +113,9 @@ TEST(CellSet, AgreesWithAPlainSet) {
     ASSERT_EQ(set.intersects(CellSet(cells)), !common.empty());
     ASSERT_EQ(set == CellSet(cells), std::ranges::equal(plain, cells));
     ASSERT_TRUE(CellSet::union_of(std::array{set, CellSet{}, CellSet(cells)}) == (set | CellSet(cells)));
+    std::vector many(40, CellSet(cells));
+    many[draw(40)] = set;
+    ASSERT_TRUE(CellSet::union_of(many) == (set | CellSet(cells)));
     if (draw(2) == 0) {
       set |= CellSet(cells);
       plain.insert(cells.begin(), cells.end());
