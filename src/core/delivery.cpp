@@ -129,6 +129,19 @@ void Delivery::owe_stop(Route route, CellSet cells) {
   for (Member& member : route.leg.members) member.exchanges[index_of(Procedure::write)].outdate(cells);
 }
 
+/// A member may carry out its unanswered write after another has done the stop. It is written to again, and
+/// its answer to that starts the change of timing over.
+void Delivery::suspect_old_timing(Route route) {
+  if (route.leg.members.size() < 2) return;
+  for (std::size_t index = 0; index < route.leg.members.size(); ++index) {
+    const Seat at = seat(route, index);
+    const CellSet writes = at.record.unanswered[index_of(Procedure::write)];
+    if (writes.empty()) continue;
+    at.member.old_timing = true;
+    at.record.unanswered[index_of(Procedure::stop)] |= writes;
+  }
+}
+
 void Delivery::forget_reports(const CellSet& cells) {
   progress_.empty_area -= cells;
   progress_.not_scheduled -= cells;
@@ -142,7 +155,10 @@ void Delivery::follow_clock(WallTime now) {
     progress_.revision = broadcast_.revision;
     progress_.started = false;
     progress_.expired = false;
-    for (const Route route : routes()) owe_stop(route, route.known.written);
+    for (const Route route : routes()) {
+      suspect_old_timing(route);
+      owe_stop(route, route.known.written);
+    }
   }
   const plan::Timing& timing = broadcast_.timing;
   if (!timing.effective || *timing.effective <= now) progress_.started = true;
@@ -247,7 +263,10 @@ void Delivery::recover(Now now) {
     if (!lost_reloads.empty()) known.to_write |= known.assigned & everywhere();
 
     const bool retiming = progress_.revision != broadcast_.revision || known.to_stop.intersects(cells);
-    for (Member& member : route.leg.members) member.old_timing = retiming && route.leg.members.size() > 1;
+    for (std::size_t index = 0; index < known.members.size() && known.members.size() > 1; ++index) {
+      const auto& [writes, stops] = known.members[index].unanswered;
+      route.leg.members[index].old_timing = retiming || (broadcast_.revision > 0 && writes.intersects(stops));
+    }
 
     const CellSet unrecorded = cells - (known.assigned - known.to_write);
     if (!cells.empty()) note_written(known, unrecorded, now.wall);

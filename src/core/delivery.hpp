@@ -93,6 +93,8 @@ class Delivery {
   bool join_stop_all(std::size_t peer, Now now);
   /// The cells where ETWS writes may have replaced other broadcasts since this was last asked.
   CellSet take_wiped() { return std::exchange(wiped_, {}); }
+  /// Whether cells were written again since this was last asked. Recovery cannot guess at such a write.
+  bool take_rewritten() { return std::exchange(rewritten_, false); }
 
   void on_response(std::size_t peer, const Response& response, Now now, Actions& actions);
   void on_link_down(std::size_t peer);
@@ -118,7 +120,7 @@ class Delivery {
     std::array<CellSet, 2> timed_out;
     /// Timeouts and refusals since its last success.
     unsigned failures = 0;
-    /// A write from before a crash, with timing that has changed since, may have been carried out late.
+    /// A write that it left unanswered, with timing that has changed since, may have been carried out late.
     bool old_timing = false;
     /// Its share of the peer's `outstanding`.
     std::size_t counted = 0;
@@ -184,6 +186,7 @@ class Delivery {
   CellSet chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const;
   static void owe_write(Route route, const CellSet& cells);
   static void owe_stop(Route route, CellSet cells);
+  static void suspect_old_timing(Route route);
   void forget_reports(const CellSet& cells);
   void adopt(const CellSet& cells);
   void adopt_reported(const CellSet& cells);
@@ -242,6 +245,7 @@ class Delivery {
   std::array<std::list<Recent>, 2> recent_;
   std::optional<SteadyTime> rewrite_at_;
 
+  bool rewritten_ = false;
   bool refresh_all_ = false;
   CellIndex next_pseudo_cell_ = kFirstPseudoCell;
 };

@@ -184,6 +184,7 @@ void Delivery::note_sent(Seat seat, const Request& request, const CellSet& cells
 
   if (request.procedure == Procedure::write) {
     for (Member& member : seat.leg.members) member.exchanges[index_of(Procedure::stop)].outdate(cells);
+    rewritten_ = rewritten_ || seat.known.written.intersects(cells);
     note_written(seat.known, lasting(cells), now.wall);
     if (!seat.record.state || seat.record.state >= PeerState::stopping)
       seat.record.state = PeerState::pending;

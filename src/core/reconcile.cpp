@@ -188,6 +188,7 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
     wake_at = now.steady + std::min<Millis>(*until - now.wall, std::chrono::hours{1});
   bool may_be_answered = false;
   bool expiring = false;
+  bool rewritten = false;
   for (Delivery& delivery : entry.tracked.deliveries()) {
     const MessageKey key = delivery.broadcast().key;
     if (!delivery.is_live() && !delivery.progress().released) {
@@ -202,6 +203,7 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
     if (const auto deadline = delivery.next_deadline(now); deadline && (!wake_at || deadline < wake_at))
       wake_at = deadline;
     may_be_answered = may_be_answered || delivery.may_be_answered();
+    rewritten = delivery.take_rewritten() || rewritten;
   }
   std::vector<Event> events;
   entry.tracked.assess(now, actions_, events);
@@ -212,7 +214,7 @@ void Core::Engine::wrap_up(Roster::Entry& entry, Now now) {
   if (!finished || !entry.finished_at || !events.empty()) journal.note(entry.id());
   for (Event& event : events) journal.note(std::move(event));
   // Only the stored expiry keeps it ended if the daemon dies and the clock goes back.
-  if (expiring && !events.empty()) journal.hurry();
+  if (rewritten || (expiring && !events.empty())) journal.hurry();
   if (!finished) {
     entry.finished_at.reset();
     roster.rest(entry, wake_at);

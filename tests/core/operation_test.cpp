@@ -114,6 +114,27 @@ TEST_F(Peers, AStopStaysOwedWhileNoPeerServesItsCells) {
   EXPECT_EQ(state(id), AlertState::stopped);
 }
 
+TEST_F(Peers, NewTimingIsSetAgainWhereAMemberLeftTheOldUnanswered) {
+  settings.peers = {peer("a", "north"), peer("b", "north")};
+  start();
+  const auto message = alert({info("Flood")});
+  post(message);
+  ASSERT_EQ(sent(), Lines{"a write 0-5"});
+  report(0, LinkDown{});
+  ASSERT_EQ(accept(), Lines{"b write 0-5"});
+  auto slower = info("Flood");
+  slower.timing.repetition_period += Seconds{30};
+  post(update(message, {slower}));
+  ASSERT_EQ(accept(), Lines{"b stop 0-5"});
+  ASSERT_EQ(accept(), Lines{"b write 0-5"});
+
+  report(0, LinkUp{});
+  EXPECT_EQ(accept(), Lines{"a write 0-5"});
+  EXPECT_EQ(accept(), Lines{"a stop 0-5"});
+  EXPECT_EQ(accept(), Lines{"a write 0-5"});
+  EXPECT_EQ(sent(), Lines{});
+}
+
 using Saving = Rig;
 
 TEST_F(Saving, ProgressWaitsUntilItIsDueOrAskedFor) {
@@ -131,6 +152,17 @@ TEST_F(Saving, ProgressWaitsUntilItIsDueOrAskedFor) {
   core->save_now();
   settle();
   EXPECT_TRUE(is_saved());
+}
+
+TEST_F(Saving, AReloadIsStoredAtOnce) {
+  settings.save_delay = Millis{20};
+  start();
+  put_on_air(alert({info("Flood")}));
+  pass(Millis{20});
+  restart_node(0, 0);
+  settle();
+  ASSERT_EQ(sent(), Lines{"a reload 0-2"});
+  EXPECT_EQ(core->save_marks().first, core->save_marks().second);
 }
 
 TEST_F(Saving, ALateReportBringsAFinishedAlertBackFromTheStore) {

@@ -48,6 +48,7 @@ TEST(Codec, CarriesTheLargestListsOverSeveralPlmns) {
 
 TEST(Codec, CarriesRunsOfCellsOverSeveralPlmns) {
   std::vector<CellId> cells;
+  cells.reserve(kMaxListSize);
   for (std::uint32_t i = 0; i < kMaxListSize; ++i)
     cells.emplace_back(Plmn{262, static_cast<std::uint16_t>(i / 97 % 3 + i / 5 % 2)}, i * 4096ULL + i % 16);
   for (const Message& message :

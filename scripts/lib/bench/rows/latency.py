@@ -110,9 +110,9 @@ def end(on: Stage, messages: Sequence[cap.Message]) -> None:
     on.peers.take()
 
 
-def reported_fan_out_ms(on: Stage) -> float:
-    """It has no floor, and includes the time that the MMEs take to build their indications."""
-    on.peers.indicate(True)
+def fan_out_ms(on: Stage, indications: bool) -> float:
+    """Until the last request. With `indications` that includes the time that the MMEs take to build them."""
+    on.peers.indicate(indications)
     national = National(on)
     answer = national.send(national.load(on.cbcd.cbe.port))
     last = delays_ms(answer, national.own(on.peers.take()))[-1]
@@ -141,7 +141,7 @@ def fan_out(folder: Path) -> Iterator[Figure]:
                     delays = delays_ms(answer, national.own(on.peers.take()))
                 floors.append(delays)
             end(on, [national.message])
-        reporting = [reported_fan_out_ms(on) for _ in range(7)]
+        reporting = [fan_out_ms(on, indications=True) for _ in range(7)]
     first, last = ([median(each[at] for each in rounds) for rounds in (ours, floors)] for at in (0, -1))
     yield Figure("1,000,000 cells to 16 pools, last request", last[0], "ms", last[1], ratio_at_most=2)
     yield Figure("1,000,000 cells to 16 pools, first request", first[0], "ms", first[1], at_most=50)

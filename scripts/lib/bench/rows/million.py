@@ -17,7 +17,7 @@ from ..probe import get_ms, memory_mib
 from ..report import Figure, check, row
 from ..rig import Load, Mmes, Program, request
 from ..stage import Stage, stage
-from .latency import TEXT, National, delays_ms, end
+from .latency import TEXT, fan_out_ms
 
 
 class FlawedMmes(Mmes):
@@ -58,15 +58,6 @@ def restart_s(on: Stage) -> float:
     return took
 
 
-def fan_out_ms(on: Stage) -> float:
-    on.peers.indicate(False)
-    national = National(on)
-    answer = national.send(national.load(on.cbcd.cbe.port))
-    last = delays_ms(answer, national.own(on.peers.take()))[-1]
-    end(on, [national.message])
-    return last
-
-
 def costs(folder: Path, cells: int) -> list[float]:
     """Import into an empty database, restart and fan-out, as medians; then the memory."""
     imports = []
@@ -76,7 +67,7 @@ def costs(folder: Path, cells: int) -> list[float]:
             imports.append(import_s(on))
             if attempt == 2:
                 restart = median(restart_s(on) for _ in range(5))
-                fan_out = median(fan_out_ms(on) for _ in range(7))
+                fan_out = median(fan_out_ms(on, indications=False) for _ in range(7))
                 memory = memory_mib(on.cbcd)
     return [median(imports), restart, fan_out, memory]
 
