@@ -189,6 +189,7 @@ void Delivery::settle_stop(Seat seat, const Exchange::Outcome& outcome, Now now)
     progress_.stop_awaited |= real(in_doubt) & known.to_stop;
     if (is_etws(broadcast_.level)) wiped_ |= in_doubt;
   }
+  if (verdict == Verdict::accepted) await_chased_stop(seat, current - in_unknown_areas(outcome), now.steady);
   const CellSet at_risk = known.held | known.unconfirmed;
   if (verdict == Verdict::refused) {
     known.stop_refused |= current & at_risk & known.to_stop;
@@ -220,6 +221,16 @@ void Delivery::settle_stop(Seat seat, const Exchange::Outcome& outcome, Now now)
     known.unknown_area |= unreached;
     back_off(seat.member, Procedure::stop, now.steady);
   }
+}
+
+/// The pool's stop is done, but this member's write may have come after it, so its own stop needs confirming.
+void Delivery::await_chased_stop(Seat seat, const CellSet& cells, SteadyTime now) {
+  const CellSet late = real(cells & seat.record.unanswered[kWrite]) - seat.known.to_stop - wanted();
+  if (late.empty() || !network_->reports(seat.record.name, Procedure::stop)) return;
+  progress_.stop_awaited |= late;
+  seat.known.unconfirmed |= late;
+  seat.known.confirmer = seat.record.name;
+  seat.leg.confirm_at = now + network_->settings.indication;
 }
 
 void Delivery::complete_stop(Seat seat, const CellSet& cells, SteadyTime now) {

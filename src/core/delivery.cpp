@@ -301,6 +301,10 @@ void Delivery::rewrite(const CellSet& cells) {
   }
 }
 
+void Delivery::refresh(const CellSet& cells) {
+  for (const Route route : routes()) route.leg.to_refresh |= cells & route.known.assigned;
+}
+
 void Delivery::refresh(std::size_t pool) {
   if (const auto index = find_leg(pool))
     legs_[*index].to_refresh = progress_.legs[*index].assigned - progress_.legs[*index].to_write;

@@ -87,6 +87,8 @@ class Delivery {
   void rewrite(const CellSet& cells);
   /// Writes all of the pool again in a while, since reports from it may have been missed.
   void refresh(std::size_t pool);
+  /// The same for these cells.
+  void refresh(const CellSet& cells);
   /// The same for all pools, and even for cells that are written meanwhile: a request may still be under way.
   void refresh_all() { refresh_all_ = true; }
   /// Counts a Stop-All to this peer as the stop that the pool is owed, and says whether it is owed one.
@@ -213,6 +215,7 @@ class Delivery {
   void back_off(Member& member, Procedure procedure, SteadyTime now) const;
   void settle_write(Seat seat, const Exchange::Outcome& outcome, SteadyTime now);
   void settle_stop(Seat seat, const Exchange::Outcome& outcome, Now now);
+  void await_chased_stop(Seat seat, const CellSet& cells, SteadyTime now);
   void complete_stop(Seat seat, const CellSet& cells, SteadyTime now);
   void undo(Seat seat, Procedure procedure, const Exchange::Outcome& outcome);
   CellSet in_unknown_areas(const Exchange::Outcome& outcome) const;

@@ -9,6 +9,7 @@ namespace {
 
 /// Two members of a pool may relay one restart (TS 29.168 4.3.3E). The standard names no time.
 constexpr Seconds kRestartRepeatWindow{5};
+constexpr Seconds kLaggingPeer{2};
 constexpr Seconds kLongestUnnoticedLoss{30};
 
 }  // namespace
@@ -166,6 +167,10 @@ void Core::Engine::take(std::size_t peer, Restart& restart, Now now) {
   if (same && recent.relayed_by.insert(peer).second) {
     log(false, fmt::format("{}: repeats the restart of {}; ignored", network.peers[peer].name,
                            to_string(restart.node)));
+    if (now.steady - (recent.until - kRestartRepeatWindow) < kLaggingPeer) return;
+    // What this peer said meanwhile is older than the restart, and may have passed for news of the reload.
+    const CellSet cells = network.table().find_all(restart.cells);
+    roster.touch_each([&](Delivery& delivery) { delivery.refresh(cells); });
     return;
   }
   recent = {restart.cells, {peer}, now.steady + kRestartRepeatWindow};

@@ -135,6 +135,49 @@ TEST_F(Peers, NewTimingIsSetAgainWhereAMemberLeftTheOldUnanswered) {
   EXPECT_EQ(sent(), Lines{});
 }
 
+TEST_F(Peers, AStopThatChasesAnUnansweredWriteIsRepeatedUntilConfirmed) {
+  settings.peers = {peer("a", "north"), peer("b", "north")};
+  start();
+  // Shows that the first member sends stop indications.
+  const auto drill = alert({info("Drill")});
+  put_on_air(drill);
+  post(cancel(drill));
+  accept();
+  indicate(taken.at(0), CellSet::range(0, 6));
+
+  const auto message = alert({info("Flood")});
+  post(message);
+  ASSERT_EQ(sent(), Lines{"a write 0-5"});
+  report(0, LinkDown{});
+  accept();
+  post(cancel(message));
+  ASSERT_EQ(accept(), Lines{"b stop 0-5"});
+  indicate(taken.at(0), CellSet::range(0, 6));
+
+  report(0, LinkUp{});
+  ASSERT_EQ(accept(), Lines{"a stop 0-5"});
+  indicate(taken.at(0), CellSet::range(0, 3));
+  pass(settings.indication + settings.rewrite);
+  EXPECT_EQ(sent(), Lines{"a stop 3-5"});
+}
+
+TEST_F(Peers, ARestartThatALaggingMemberRepeatsIsReloadedOnceMore) {
+  settings.peers = {peer("a", "north"), peer("b", "north")};
+  start();
+  put_on_air(alert({info("Flood")}));
+  indicate(taken.at(0), CellSet::range(0, 6));
+  restart_node(1, 0);
+  settle();
+  ASSERT_EQ(accept(), Lines{"a reload 0-2"});
+  indicate(taken.at(0), CellSet::range(0, 3));
+  pass(Seconds{3});
+  restart_node(0, 0);
+  settle();
+  EXPECT_EQ(sent(), Lines{});
+  pass(settings.rewrite);
+  EXPECT_EQ(sent(), Lines{"a reload 0-2"});
+}
+
 using Saving = Rig;
 
 TEST_F(Saving, ProgressWaitsUntilItIsDueOrAskedFor) {

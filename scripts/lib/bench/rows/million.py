@@ -80,9 +80,9 @@ def growth(folder: Path) -> Iterator[Figure]:
     works = [("Import", "s"), ("Restart", "s"), ("Fan-out", "ms"), ("Memory", "MiB")]
     for (work, unit), few, many in zip(works, small, large, strict=True):
         yield Figure(f"{work}, 1,000,000 cells against 100,000", many, unit, few, ratio_at_most=10)
-    # Fixed costs flatter that ratio, so here is what the cells add.
-    for (work, unit), base, few, many in zip(works, costs(folder, 1000), small, large, strict=True):
-        yield Figure(f"{work} less that of 1,000 cells, the same", many - base, unit, few - base)
+    # Fixed costs and the processor's caches both distort that ratio, and matter less here.
+    for (work, unit), half, many in zip(works, costs(folder, 500_000), large, strict=True):
+        yield Figure(f"{work}, 1,000,000 cells against 500,000", many, unit, half)
 
 
 def district(land: Country, number: int, degrees: float) -> cap.Area:
