@@ -4,6 +4,7 @@
 
 #include "cbc/plan/profile.hpp"
 #include "client_policy.hpp"
+#include "console.hpp"
 #include "monitoring.hpp"
 #include "values.hpp"
 
@@ -213,6 +214,7 @@ void read_root(Config& config, Table& root) {
   root.table("cells", with(read_cells));
   root.table("limits", with(read_limits));
   root.table("log", with(read_log));
+  root.table("console", with(read_console));
   root.tables("mme", with(read_mme));
   root.table("snmp", with(read_snmp));
   root.table("trace", with(read_trace));

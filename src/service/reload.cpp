@@ -14,7 +14,7 @@ namespace {
 /// What `merged` takes from the new file: these tables and keys, without those of the second list.
 constexpr auto kReloaded =
     std::to_array<std::string_view>({"client", "cap", "broadcast", "timers", "cells", "limits", "mme", "http",
-                                     "network.local_languages", "log.level"});
+                                     "console", "network.local_languages", "log.level"});
 constexpr auto kFixed = std::to_array<std::string_view>(
     {"http.listen", "broadcast.geographical_scope", "limits.peer_message_bytes", "timers.reconnect_ms"});
 
@@ -31,6 +31,7 @@ config::Config merged(const config::Config& old, config::Config read) {
   next.network.local_languages = std::move(read.network.local_languages);
   next.broadcast = read.broadcast;
   next.cells = read.cells;
+  next.console = std::move(read.console);
   next.log.level = std::move(read.log.level);
   next.mmes = std::move(read.mmes);
   next.limits = read.limits;

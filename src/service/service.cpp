@@ -108,9 +108,13 @@ std::string Service::render_metrics() {
   return centre_.render_metrics();
 }
 
-void Service::offload(std::function<io::Task()> work) {
+void Service::offload(std::function<io::Task()> work) { run_on(background_, std::move(work)); }
+
+void Service::offload_view(std::function<io::Task()> work) { run_on(views_, std::move(work)); }
+
+void Service::run_on(io::Workers& workers, std::function<io::Task()> work) {
   // `work` goes back to the loop to be destroyed, since it may hold a client's connection.
-  background_.post([this, work = std::move(work)]() mutable {
+  workers.post([this, work = std::move(work)]() mutable {
     io::Task then = work();
     loop_.post([then = std::move(then), work = std::move(work)] { then(); });
   });

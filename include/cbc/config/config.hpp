@@ -102,6 +102,16 @@ struct Log {
   Format format = Format::text;
 };
 
+struct Console {
+  std::string title = "Cell Broadcast Centre";
+  /// A template with `{z}`, `{x}` and `{y}`. Empty for a map without tiles.
+  std::string tiles_url;
+  /// Of `tiles_url`, as a source in a Content-Security-Policy: `https://*.example.org:8443`.
+  std::string tiles_origin;
+  std::string tiles_attribution;
+  int tiles_max_zoom = 18;
+};
+
 struct Mme {
   std::string name;
   sctp::Endpoint endpoint;
@@ -118,6 +128,7 @@ struct Config {
   Cells cells;
   Limits limits;
   Log log;
+  Console console;
   /// With `[timers]`, where `reconnect_ms` is `retry`. `core.peers[i]` belongs to `mmes[i]`.
   core::Settings core;
   std::vector<Mme> mmes;

@@ -29,6 +29,8 @@ class Service {
                 std::function<void(std::string)> done);
   /// Runs `work` beside the loop and apart from planning, and then the task that it returns on the loop.
   void offload(std::function<io::Task()> work);
+  /// The same for short work that a person is looking at, which must not wait for an export.
+  void offload_view(std::function<io::Task()> work);
 
   std::string render_metrics();
 
@@ -47,6 +49,8 @@ class Service {
   /// Gives the changed keys that need a restart.
   Result<std::vector<std::string>> apply(config::Config read, http::Server& server);
 
+  void run_on(io::Workers& workers, std::function<io::Task()> work);
+
   io::Loop& loop_;
   config::Config config_;
   Centre centre_;
@@ -57,6 +61,7 @@ class Service {
   std::unique_ptr<Webhooks> webhooks_;
   FairWorkers planners_;
   io::Workers background_{1, io::Workers::Priority::low};
+  io::Workers views_{1, io::Workers::Priority::low};
 };
 
 }  // namespace cbc::service
