@@ -217,6 +217,61 @@ paths:
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
+  /api/v1/alerts/{id}/map:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: getAlertGrid
+      summary: Count the alert's cells by state, for one view of a map
+      description: Each cell counts once, at its worst state. One that only a held message names is `held`.
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/bbox"
+        - $ref: "#/components/parameters/grid_columns"
+        - $ref: "#/components/parameters/grid_rows"
+        - $ref: "#/components/parameters/grid_limit"
+        - $ref: "#/components/parameters/of_message_id"
+        - $ref: "#/components/parameters/of_serial_number"
+      responses:
+        "200":
+          description: The view.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Grid"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/alerts/{id}/nodes:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: listAlertNodes
+      summary: List the nodes that have cells in one state
+      description: Each cell counts once, at its worst state.
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - name: state
+          in: query
+          schema: {$ref: "#/components/schemas/CellState", default: failed}
+        - $ref: "#/components/parameters/of_message_id"
+        - $ref: "#/components/parameters/of_serial_number"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: One page, by identity.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/AlertNodes"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Other"}
+
   /api/v1/alerts/{id}/cap:
     parameters:
       - $ref: "#/components/parameters/id"
@@ -385,6 +440,12 @@ paths:
           in: query
           description: An eNB.
           schema: {type: string, examples: [262-01-1000]}
+        - name: q
+          in: query
+          description: |
+            First the cells with this identity, or whose node has it; the bare number will do. Then those whose
+            name contains it, with ASCII letters in any case.
+          schema: {type: string}
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/cursor"
       responses:
@@ -394,15 +455,103 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [items, next]
+                required: [items, next, total]
                 properties:
                   items: {type: array, items: {$ref: "#/components/schemas/Cell"}}
+                  total: {type: integer, description: Of all pages.}
                   next: {$ref: "#/components/schemas/Cursor"}
             text/csv:
               schema: {type: string}
         "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthenticated"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/map:
+    get:
+      operationId: getGrid
+      summary: Count all cells as `ok` or `failed`, for one view of a map
+      x-roles: [viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/bbox"
+        - $ref: "#/components/parameters/grid_columns"
+        - $ref: "#/components/parameters/grid_rows"
+        - $ref: "#/components/parameters/grid_limit"
+      responses:
+        "200":
+          description: The view.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Grid"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/outlines:
+    get:
+      operationId: getOutlines
+      summary: Get the outlines of the loaded geocodes, simplified for one view of a map
+      x-roles: [cbe, viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/bbox"
+        - name: tolerance
+          in: query
+          description: In degrees. By default 1/2000 of the view's longer side.
+          schema: {type: number, minimum: 0, maximum: 90}
+      responses:
+        "200":
+          description: The largest first, in at most 4 MiB.
+          content:
+            application/geo+json:
+              schema: {$ref: "#/components/schemas/Outlines"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/pages:
+    post:
+      operationId: countPages
+      summary: Tell how a text would be coded for this client, and send nothing
+      x-roles: [cbe, operator]
+      requestBody:
+        required: true
+        description: At most 64 KiB.
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [text]
+              additionalProperties: false
+              properties:
+                text: {type: string}
+                language: {type: string, description: By default the first local language.}
+                level: {type: string, description: It must name a level. All levels are coded alike.}
+      responses:
+        "200":
+          description: Also for a text that is empty or too long.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Pages"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/session:
+    get:
+      operationId: getSession
+      summary: Tell a client who it is and what it may do
+      x-roles: [cbe, viewer, operator]
+      responses:
+        "200":
+          description: The client and the daemon.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Session"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
         default: {$ref: "#/components/responses/Other"}
 
   /api/v1/geocodes:
@@ -777,6 +926,38 @@ components:
       in: query
       description: "`desc` lists the newest first. A stream refuses it."
       schema: {enum: [asc, desc], default: asc}
+    bbox:
+      name: bbox
+      in: query
+      description: |
+        `west,south,east,north` in degrees; by default all. To cross the antimeridian, give an east that is less
+        than west, or a longitude beyond 180. The answer's longitudes run on eastwards from west.
+      schema: {type: string, examples: ["5.8,47.2,15.1,55.1"]}
+    grid_columns:
+      name: columns
+      in: query
+      description: About the most bins across the view. Bins are square in Web Mercator.
+      schema: {type: integer, minimum: 1, maximum: 256, default: 64}
+    grid_rows:
+      name: rows
+      in: query
+      description: About the most bins from south to north.
+      schema: {type: integer, minimum: 1, maximum: 256, default: 64}
+    grid_limit:
+      name: limit
+      in: query
+      description: With at most so many cells in view, `cells` lists them.
+      schema: {type: integer, minimum: 1, maximum: 10000, default: 1500}
+    of_message_id:
+      name: message_id
+      in: query
+      description: Only the broadcasts with this identifier. With none, the answer is `not_found`.
+      schema: {type: integer, minimum: 0, maximum: 65535}
+    of_serial_number:
+      name: serial_number
+      in: query
+      description: Likewise. Two additional languages share an identifier.
+      schema: {type: integer, minimum: 0, maximum: 65535}
     Last-Event-ID:
       name: Last-Event-ID
       in: header
@@ -1069,12 +1250,7 @@ components:
         notices:
           description: What was changed or left out of the latest message.
           type: array
-          items:
-            type: object
-            required: [code, detail]
-            properties:
-              code: {type: string}
-              detail: {type: string}
+          items: {$ref: "#/components/schemas/Notice"}
         broadcasts:
           description: One for each info that is broadcast, in their order.
           type: array
@@ -1192,7 +1368,7 @@ components:
     Import:
       type: object
       required: [imported, skipped, invalid, errors, added, changed, removed, capped, total, dry_run,
-        added_cells, changed_cells, removed_cells]
+        unchanged, alerts, added_cells, changed_cells, removed_cells]
       properties:
         imported: {type: integer, description: Rows taken.}
         skipped: {type: integer, description: "Rows not taken, for any reason."}
@@ -1201,12 +1377,167 @@ components:
         added: {type: integer}
         changed: {type: integer}
         removed: {type: integer}
+        unchanged: {type: integer, description: Cells that stay as they were.}
+        alerts:
+          description: The live alerts that have removed or changed cells, with how many.
+          type: array
+          items:
+            type: object
+            required: [id, identifier, removed, changed]
+            properties:
+              id: {type: string}
+              identifier: {type: string}
+              removed: {type: integer}
+              changed: {type: integer}
         capped: {type: integer, description: Ranges cut to `cells.max_range_m`.}
         total: {type: integer, description: Cells in the database after the import.}
         dry_run: {type: boolean}
         added_cells: {$ref: "#/components/schemas/ListedCells"}
         changed_cells: {$ref: "#/components/schemas/ListedCells"}
         removed_cells: {$ref: "#/components/schemas/ListedCells"}
+
+    Notice:
+      type: object
+      required: [code, detail]
+      properties:
+        code: {type: string}
+        detail: {type: string}
+
+    Grid:
+      type: object
+      required: [bounds, total, bins, cells]
+      properties:
+        bounds:
+          description: West, south, east and north of all cells, whatever the view. East may pass 180.
+          type: [array, "null"]
+          items: {type: number}
+        total: {type: integer, description: The cells whose site is in view.}
+        bins: {type: array, items: {$ref: "#/components/schemas/GridBin"}}
+        cells: {type: [array, "null"], items: {$ref: "#/components/schemas/GridCell"}}
+
+    GridBin:
+      type: object
+      required: [lat, lon, bounds, cells]
+      properties:
+        lat: {type: number, description: The mean of its cells.}
+        lon: {type: number}
+        bounds: {type: array, items: {type: number}, description: Its square.}
+        cells:
+          description: "`total`, and each state that has a cell."
+          type: object
+          required: [total]
+          additionalProperties: {type: integer, minimum: 1}
+
+    GridCell:
+      type: object
+      required: [cell, node, radio, name, lat, lon, azimuth, beamwidth, range_m, state, reason]
+      properties:
+        cell: {type: string}
+        node: {type: string}
+        radio: {type: string}
+        name: {type: [string, "null"]}
+        lat: {type: number}
+        lon: {type: number}
+        azimuth: {type: [number, "null"]}
+        beamwidth: {type: [number, "null"]}
+        range_m: {type: number}
+        state: {anyOf: [{$ref: "#/components/schemas/CellState"}, {enum: [held, ok]}]}
+        reason: {anyOf: [{$ref: "#/components/schemas/FailureReason"}, {type: "null"}]}
+
+    AlertNodes:
+      type: object
+      required: [items, next, total]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/AlertNode"}}
+        next: {$ref: "#/components/schemas/Cursor"}
+        total: {type: integer, description: Of all pages.}
+
+    AlertNode:
+      description: A failed node that the cell database lacks has no cells, and null for what they would tell.
+      type: object
+      required: [node, radio, name, lat, lon, peer, pool, cells, total, reasons]
+      properties:
+        node: {type: string}
+        radio: {type: string}
+        name: {type: [string, "null"], description: "Of its first cell in that state, as are the place and peer."}
+        lat: {type: [number, "null"]}
+        lon: {type: [number, "null"]}
+        peer:
+          description: It serves the tracking area. Of several, one that the alert went to and that is up.
+          type: [string, "null"]
+        pool: {type: [string, "null"]}
+        cells: {type: integer, description: In that state.}
+        total: {type: integer, description: Its cells in the alert.}
+        reasons: {type: object, additionalProperties: {type: integer}}
+
+    Outlines:
+      type: object
+      required: [type, truncated, features]
+      properties:
+        type: {const: FeatureCollection}
+        truncated: {type: boolean, description: Some were left out for the answer's size.}
+        features:
+          type: array
+          items:
+            type: object
+            required: [type, properties, geometry]
+            properties:
+              type: {const: Feature}
+              properties:
+                type: object
+                required: [value_name, code]
+                properties:
+                  value_name: {type: string}
+                  code: {type: string}
+              geometry: {type: object, description: "A MultiPolygon, which is true only in and around the view."}
+
+    Pages:
+      type: object
+      required: [pages, max_pages, alphabet, characters, remaining, excess, text, fits, notices]
+      properties:
+        pages: {type: integer, description: Above `max_pages` for a text that would be refused.}
+        max_pages: {type: integer}
+        alphabet: {enum: [gsm7, ucs2]}
+        characters: {type: integer, description: Of `text`.}
+        remaining: {type: integer, description: Septets or 16-bit units left in the last page.}
+        excess: {type: integer, description: The characters that `max_pages` do not hold.}
+        text: {type: string, description: As it would be sent.}
+        fits: {type: boolean, description: False where the text would be refused for its length or cut.}
+        notices:
+          description: What would be changed; or `no_text` or `text_too_long`.
+          type: array
+          items: {$ref: "#/components/schemas/Notice"}
+
+    Session:
+      type: object
+      required: [name, role, nationwide, version, now, plmns, local_languages, levels, senders, drills_only,
+        needs_signature, needs_approval, hold_levels, console]
+      properties:
+        name: {type: string}
+        role: {enum: [cbe, viewer, operator]}
+        nationwide: {type: boolean}
+        version: {type: string, description: Of cbcd.}
+        now: {type: string, format: date-time}
+        plmns: {type: array, items: {type: string}}
+        local_languages: {type: array, items: {type: string}}
+        levels: {type: array, items: {type: string}, description: Those that it may send.}
+        senders: {type: array, items: {type: string}, description: Empty for any.}
+        drills_only: {type: boolean}
+        needs_signature: {type: boolean}
+        needs_approval: {type: boolean, description: Its live alerts of `hold_levels` are held.}
+        hold_levels: {type: array, items: {type: string}}
+        console:
+          type: object
+          required: [title, tiles]
+          properties:
+            title: {type: string}
+            tiles:
+              type: [object, "null"]
+              required: [url, attribution, max_zoom]
+              properties:
+                url: {type: string}
+                attribution: {type: string}
+                max_zoom: {type: integer}
 
     ListedCells:
       type: array

@@ -1,6 +1,8 @@
 #include "alert_json.hpp"
 
+#include "alert_cells.hpp"
 #include "cbc/base/bytes.hpp"
+#include "view.hpp"
 
 namespace cbc::api {
 namespace {
@@ -124,9 +126,7 @@ json::object to_json(const core::AlertStatus& status) {
   item["status"] = name_of(alert.status);
   item["client"] = alert.client;
   item["created_at"] = format_time(alert.created);
-  json::array& notices = item["notices"].emplace_array();
-  for (const auto& [code, detail] : alert.notices)
-    notices.push_back(json::object{{"code", code}, {"detail", detail}});
+  item["notices"] = notices_json(alert.notices);
   item["broadcasts"] = broadcasts_json(status.broadcasts);
   item["ending"] = broadcasts_json(status.ending);
   if (const core::Held* held = waiting_message(status)) item["held"] = held_json(*held);
@@ -155,10 +155,7 @@ json::object to_json(const core::BroadcastStatus& broadcast, CellIndex cell, con
     if (broadcast.cells.by_state.at(state).contains(cell))
       item["state"] = to_string(static_cast<core::CellState>(state));
   }
-  for (std::size_t reason = 0; reason < core::kFailureReasonCount; ++reason) {
-    if (broadcast.cells.by_reason.at(reason).contains(cell))
-      item["reason"] = to_string(static_cast<core::FailureReason>(reason));
-  }
+  if (const auto reason = reason_of(broadcast.cells, cell); !reason.empty()) item["reason"] = reason;
   return item;
 }
 

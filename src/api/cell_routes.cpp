@@ -4,7 +4,9 @@
 #include <boost/json/serialize.hpp>
 
 #include "cbc/base/text.hpp"
+#include "cbc/cells/survey.hpp"
 #include "routes.hpp"
+#include "view.hpp"
 
 namespace cbc::api {
 namespace {
@@ -26,6 +28,35 @@ json::array names_json(const std::vector<CellId>& cells) {
   return names;
 }
 
+/// Where the alert is to be on air, now or once it is approved.
+CellSet cells_in_use(const core::Alert& alert) {
+  const WallTime now = Now::from_clocks().wall;
+  CellSet cells;
+  for (const core::Broadcast& each : alert.broadcasts) {
+    if (!each.ended && each.timing.expires.value_or(WallTime::max()) > now)
+      cells |= each.cells - each.withdrawn;
+  }
+  if (!alert.held || alert.held->expires() <= now) return cells;
+  for (const plan::Info& info : alert.held->infos) {
+    if (info.area) cells |= info.area->cells;
+  }
+  return cells;
+}
+
+json::array touched_alerts(const core::Core& core, const cells::Import& import) {
+  json::array items;
+  if (import.removed + import.changed == 0) return items;
+  for (const auto& alert : core.live_alerts()) {
+    const CellSet cells = cells_in_use(*alert);
+    const std::size_t removed = (cells & import.removed_cells).size();
+    const std::size_t changed = (cells & import.changed_cells).size();
+    if (removed + changed == 0) continue;
+    items.push_back(json::object{
+        {"id", alert->id}, {"identifier", alert->identifier}, {"removed", removed}, {"changed", changed}});
+  }
+  return items;
+}
+
 void reply_import(const Call& call, bool dry_run, const service::CellKeeper::Outcome& outcome) {
   if (!outcome) {
     if (!dry_run) call.audit(outcome.error());
@@ -45,7 +76,10 @@ void reply_import(const Call& call, bool dry_run, const service::CellKeeper::Out
   counts["changed"] = outcome->changed;
   counts["removed"] = outcome->removed;
   counts["capped"] = outcome->capped;
-  counts["total"] = outcome->database->table()->current().size();
+  const std::size_t total = outcome->database->table()->current().size();
+  counts["unchanged"] = total - outcome->added - outcome->changed;
+  counts["total"] = total;
+  counts["alerts"] = touched_alerts(call.centre().core(), *outcome);
   counts["dry_run"] = dry_run;
   counts["added_cells"] = names_json(outcome->listed.added);
   counts["changed_cells"] = names_json(outcome->listed.changed);
@@ -86,6 +120,31 @@ CellSet cells_of_node(const std::string& text, const cells::Table& table) {
     }
   }
   return cells;
+}
+
+/// The cursor is a group's place in its upper half and a cell's index in its lower one.
+json::object cell_page(const cells::Database& database, const std::vector<CellSet>& groups,
+                       const CellSet& down, std::uint64_t cursor, std::size_t limit) {
+  json::array items;
+  std::string next;
+  std::size_t total = 0;
+  for (std::uint64_t group = 0; group < groups.size(); ++group) {
+    total += groups[group].size();
+    if (group < cursor >> 32) continue;
+    const CellIndex first = group == cursor >> 32 ? static_cast<CellIndex>(cursor) : 0;
+    for (const CellIndex cell : groups[group].to_vector(first, limit + 1)) {
+      if (items.size() < limit) {
+        items.emplace_back(cell_json(database, cell, down.contains(cell) ? Health::down : Health::up));
+      } else if (next.empty()) {
+        next = std::to_string(group << 32 | cell);
+      }
+    }
+  }
+  json::object list;
+  list["items"] = std::move(items);
+  list["next"] = or_null(next);
+  list["total"] = total;
+  return list;
 }
 
 }  // namespace
@@ -132,17 +191,16 @@ void list_cells(const CallPtr& call) {
     cells = health == Health::down ? cells & down : cells - down;
   if (const auto node = call->text("node")) cells &= cells_of_node(*node, *database->table());
   const std::size_t limit = call->limit();
-  auto page =
-      cells.to_vector(static_cast<CellIndex>(call->number("cursor", 0, UINT32_MAX).value_or(0)), limit + 1);
-  std::optional<std::string> next;
-  if (page.size() > limit) {
-    next = std::to_string(page.back());
-    page.pop_back();
+  const auto text = call->text("q");
+  const std::uint64_t cursor = call->number("cursor", 0, text ? UINT64_MAX : UINT32_MAX).value_or(0);
+  if (!text || trim(*text).empty()) {
+    call->reply(cell_page(*database, {cells}, down, cursor, limit));
+    return;
   }
-  json::array items;
-  for (const CellIndex cell : page)
-    items.emplace_back(cell_json(*database, cell, down.contains(cell) ? Health::down : Health::up));
-  call->reply_list(std::move(items), next);
+  reply_view(call, [database, cells, down, text = *text, cursor, limit] {
+    const cells::Matches found = cells::search(*database, cells, text);
+    return cell_page(*database, {found.by_identity, found.by_name}, down, cursor, limit);
+  });
 }
 
 }  // namespace cbc::api

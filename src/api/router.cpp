@@ -13,7 +13,7 @@ namespace {
 using config::Role;
 
 enum class Access : std::uint8_t { open, any_client, senders, readers, operators, metrics };
-enum class Body : std::uint8_t { none, cap, cell_file, ecbe };
+enum class Body : std::uint8_t { none, cap, cell_file, ecbe, draft };
 
 struct Route {
   std::string_view method;
@@ -36,6 +36,10 @@ constexpr Route kRoutes[] = {
     {"GET", "api/v1/alerts/*/cells", Access::any_client, list_alert_cells, "state limit cursor"},
     {"GET", "api/v1/alerts/*/events", Access::any_client, list_alert_events, "order limit cursor"},
     {"GET", "api/v1/alerts/*/geojson", Access::any_client, get_alert_geojson, "limit"},
+    {"GET", "api/v1/alerts/*/map", Access::any_client, get_alert_map,
+     "bbox columns rows limit message_id serial_number"},
+    {"GET", "api/v1/alerts/*/nodes", Access::any_client, list_alert_nodes,
+     "state message_id serial_number limit cursor"},
     {"GET", "api/v1/alerts/*/cap", Access::any_client, get_alert_cap, "message"},
     {"POST", "api/v1/alerts/*/approve", Access::operators, approve_alert, "identifier wait"},
     {"POST", "api/v1/alerts/*/refuse", Access::operators, refuse_alert, "identifier wait"},
@@ -43,7 +47,11 @@ constexpr Route kRoutes[] = {
     {"POST", "api/v1/stop-all", Access::operators, stop_all, "wait"},
     {"PUT", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
     {"PATCH", "api/v1/cells", Access::operators, import_cells, kImportParameters, Body::cell_file},
-    {"GET", "api/v1/cells", Access::readers, list_cells, "health node limit cursor"},
+    {"GET", "api/v1/cells", Access::readers, list_cells, "health node q limit cursor"},
+    {"GET", "api/v1/map", Access::readers, get_map, "bbox columns rows limit"},
+    {"GET", "api/v1/outlines", Access::any_client, get_outlines, "bbox tolerance"},
+    {"POST", "api/v1/pages", Access::senders, count_pages, "", Body::draft},
+    {"GET", "api/v1/session", Access::any_client, get_session},
     {"GET", "api/v1/geocodes", Access::any_client, list_geocodes, "limit cursor"},
     {"PUT", "api/v1/geocodes/*", Access::operators, import_geocodes, "property", Body::cell_file},
     {"GET", "api/v1/geocodes/*", Access::any_client, get_geocodes, "code"},
@@ -134,6 +142,7 @@ http::Accept accept(service::Service& service, const Route& route, const std::sh
   http::Accept accept{4096, "the limit of a route that takes no body"};
   if (route.body == Body::cap) accept = {limits.cap_body_bytes, "limits.cap_body_bytes"};
   if (route.body == Body::ecbe) accept = {65536, "the limit of an ECBE message"};
+  if (route.body == Body::draft) accept = {65536, "the limit of a text to count"};
   if (route.body == Body::cell_file) accept = {limits.cell_file_bytes, "limits.cell_file_bytes"};
   accept.claim = quota;
   if (quota) accept.owner = quota->client()->name;

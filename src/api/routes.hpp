@@ -21,6 +21,13 @@ void resume_alert(const CallPtr& call);
 void get_alert_geojson(const CallPtr& call);
 void get_alert_cap(const CallPtr& call);
 
+void get_map(const CallPtr& call);
+void get_alert_map(const CallPtr& call);
+void get_outlines(const CallPtr& call);
+void list_alert_nodes(const CallPtr& call);
+void count_pages(const CallPtr& call);
+void get_session(const CallPtr& call);
+
 void import_cells(const CallPtr& call);
 void list_cells(const CallPtr& call);
 

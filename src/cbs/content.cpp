@@ -9,6 +9,7 @@
 
 #include "alphabet.hpp"
 #include "cbc/base/text.hpp"
+#include "cbc/cbs/measure.hpp"
 #include "pages.hpp"
 
 namespace cbc::cbs {
@@ -159,6 +160,33 @@ Result<Content> encode(std::string_view text, std::string_view language, Content
   content.pages = std::move(pagination.pages);
   content.text = to_utf8(characters);
   return content;
+}
+
+Measure measure(std::string_view text, std::string_view language, ContentOptions options) {
+  Measure result;
+  std::u32string characters = read_characters(text);
+  const Alphabet alphabet = options.ucs2 ? Alphabet::ucs2 : choose_alphabet(characters, result.notices);
+  const std::string subtag = primary_subtag(language);
+  Coding coding = choose_coding(alphabet, subtag, false);
+  result.excess = characters.size() - paginate(characters, coding).characters;
+
+  if (auto content = encode(text, language, options)) {
+    if (content->dcs != coding.dcs) coding = choose_coding(alphabet, subtag, true);
+    characters = read_characters(content->text);
+    result.notices = std::move(content->notices);
+  } else {
+    result.notices.push_back({content.error().code, content.error().detail});
+  }
+  for (std::u32string_view rest = characters; !rest.empty();) {
+    const Pagination pagination = paginate(rest, coding);
+    result.pages += pagination.pages.size();
+    result.remaining = pagination.room;
+    rest.remove_prefix(pagination.characters);
+  }
+  result.ucs2 = alphabet == Alphabet::ucs2;
+  result.characters = characters.size();
+  result.text = to_utf8(characters);
+  return result;
 }
 
 }  // namespace cbc::cbs

@@ -69,6 +69,7 @@ Pagination paginate(std::u32string_view text, const Coding& coding) {
       if (page.size() + next.size() > units_per_page(coding.alphabet)) break;
       page += next;
     }
+    result.room = units_per_page(coding.alphabet) - page.size();
     result.pages.push_back(coding.alphabet == Alphabet::gsm7 ? pack_gsm7(page) : pack_ucs2(page));
   }
   return result;

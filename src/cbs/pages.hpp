@@ -22,6 +22,8 @@ struct Pagination {
   std::vector<Page> pages;
   /// How much of the text the pages hold.
   std::size_t characters = 0;
+  /// The units that the last page has left.
+  std::size_t room = 0;
 };
 
 /// Fills up to 15 pages. For GSM 7-bit, every character of `text` must be in that alphabet.

@@ -186,7 +186,7 @@ class Importer {
     const auto row_at = place(chosen);
     std::vector<Table::Move> moves(old.moves_since(0).begin(), old.moves_since(0).end());
     std::vector<Table::Entry> entries;
-    std::vector<CellIndex> current;
+    std::vector<CellIndex> current, changed;
     Sites sites;
     entries.reserve(row_at.size());
     sites.reserve(row_at.size());
@@ -206,12 +206,16 @@ class Importer {
       sites.append(rows_.sites, row);
       current.push_back(cell);
       if (!was_current) count(entries.back().id, outcome_.added, outcome_.listed.added);
-      if (was_current && !rows_.same(row, old[cell], before_.sites(), cell))
+      if (was_current && !rows_.same(row, old[cell], before_.sites(), cell)) {
         count(old[cell].id, outcome_.changed, outcome_.listed.changed);
+        changed.push_back(cell);
+      }
       if (cell < old.entries().size() && old[cell].area != entries.back().area)
         moves.push_back({generation, cell, old[cell].area});
     }
     rows_ = {};
+    outcome_.changed_cells = CellSet(changed);
+    outcome_.removed_cells = old.current() - CellSet(current);
     outcome_.database = std::make_shared<const Database>(
         std::make_shared<const Table>(generation, std::move(entries), CellSet(current), std::move(moves)),
         std::move(sites));

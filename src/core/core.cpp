@@ -48,6 +48,14 @@ Result<std::optional<AlertStatus>> Core::status(const std::string& id) const {
   });
 }
 
+std::vector<std::shared_ptr<const Alert>> Core::live_alerts() const {
+  std::vector<std::shared_ptr<const Alert>> alerts;
+  for (const auto& [id, entry] : engine_->roster.unfinished()) {
+    if (!has_ended(entry->tracked.state())) alerts.push_back(entry->tracked.alert());
+  }
+  return alerts;
+}
+
 Totals Core::totals() const {
   Totals totals;
   for (const auto& [id, entry] : engine_->roster.unfinished()) {

@@ -1,6 +1,6 @@
 find_package(GEOS REQUIRED)
 
 cbc_module(geo
-  SOURCES earth.cpp geos.cpp index.cpp region.cpp shape.cpp touch.cpp winding.cpp wkt.cpp
+  SOURCES display.cpp earth.cpp geos.cpp index.cpp region.cpp shape.cpp touch.cpp winding.cpp wkt.cpp
   PUBLIC cbc::base
   PRIVATE GEOS::geos_c)

@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "cbc/geo/display.hpp"
 #include "region.hpp"
 
 namespace cbc::geo {
@@ -83,16 +84,17 @@ void write_ring(std::string& json, Ring ring, bool outer, double shift) {
   json.back() = ']';
 }
 
-void write_polygon(std::string& json, const Polygon& polygon) {
+void write_polygon(std::string& json, const Polygon& polygon, std::optional<double> near = {}) {
   json += '[';
   if (!polygon.outer.empty()) {
     const Ring outer = unwrap(polygon.outer);
     const double lon = middle(bounds_of(outer)).lon;
-    write_ring(json, outer, true, 0);
+    const double shift = near ? turns_in(*near - lon) : 0;
+    write_ring(json, outer, true, shift);
     for (const Ring& hole : polygon.holes) {
       if (hole.empty()) continue;
       const Ring inner = unwrap(hole);
-      write_ring(json, inner, false, turns_in(lon - inner.front().lon));
+      write_ring(json, inner, false, shift + turns_in(lon - inner.front().lon));
     }
   }
   json += ']';
@@ -143,6 +145,15 @@ std::string to_geojson(std::span<const Shape> shapes) {
   }
   json += several ? "]}" : "}";
   return json;
+}
+
+std::string to_geojson_near(std::span<const Polygon> polygons, double lon) {
+  std::string json = R"({"type":"MultiPolygon","coordinates":[)";
+  for (const Polygon& polygon : polygons) {
+    if (&polygon != polygons.data()) json += ',';
+    write_polygon(json, polygon, lon);
+  }
+  return json + "]}";
 }
 
 }  // namespace cbc::geo

@@ -31,9 +31,7 @@ Result<> add_content(const cap::Info& source, const Settings& settings, Info& in
     if (is_etws(info.level) && !is_all_clear(source)) return {};
     return fail(text.error());
   }
-  auto content = cbs::encode(*text, info.language,
-                             {.truncate = settings.text_overflow == TextOverflow::truncate,
-                              .language_prefix = settings.profile.language_prefix});
+  auto content = cbs::encode(*text, info.language, content_options(settings));
   if (!content) return fail(content.error());
   info.text = std::move(content->text);
   info.payload.dcs = content->dcs;

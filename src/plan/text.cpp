@@ -7,6 +7,7 @@
 
 #include "cbc/base/text.hpp"
 #include "cbc/cap/html.hpp"
+#include "cbc/plan/measure.hpp"
 
 namespace cbc::plan {
 namespace {
@@ -66,6 +67,19 @@ Result<std::string> choose_text(const cap::Info& info, const Profile& profile, s
     for (const Field& field : fields) tried.emplace_back(field.name);
   }
   return fail("no_text", fmt::format("there is no text in any of {}", fmt::join(tried, ", ")));
+}
+
+cbs::ContentOptions content_options(const Settings& settings) {
+  return {.truncate = settings.text_overflow == TextOverflow::truncate,
+          .language_prefix = settings.profile.language_prefix};
+}
+
+cbs::Measure measure_text(std::string_view text, std::string_view language, const Settings& settings) {
+  const std::string plain = cap::without_html(trim(text));
+  cbs::Measure measure =
+      cbs::measure(is_placeholder(plain) ? "" : plain, language, content_options(settings));
+  if (plain != trim(text)) measure.notices.push_back({"html_removed", "the HTML is sent as plain text"});
+  return measure;
 }
 
 }  // namespace cbc::plan

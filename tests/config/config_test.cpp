@@ -82,7 +82,7 @@ TEST(Config, TheExampleShowsTheTrueDefaults) {
 TEST(Config, TheReferenceHasEveryKey) {
   const std::string reference = read("docs/configuration.md");
   for (const std::string table : {"[http]", "[http.tls]", "[[client]]", "[cap]", "[broadcast]", "[timers]",
-                                  "[cells]", "[limits]", "[log]", "[[mme]]", "[[snmp.receiver]]"}) {
+                                  "[cells]", "[limits]", "[log]", "[console]", "[[mme]]", "[[snmp.receiver]]"}) {
     const std::string fault = fault_of((kNetwork + kClient).append(table).append("\nx = 1"));
     const auto keys = fault.find("one of ");
     ASSERT_NE(keys, std::string::npos) << fault;
@@ -93,6 +93,16 @@ TEST(Config, TheReferenceHasEveryKey) {
           << table << key;
     }
   }
+}
+
+TEST(Config, TakesOnlyTilesWhoseOriginCanGoIntoAHeader) {
+  const auto with = [](const std::string& url) { return kNetwork + kClient + "[console]\ntiles_url = '" + url + "'"; };
+  const auto config = load_text(with("https://{s}.Example.org:8443/t/{z}/{x}/{y}.png?key=1"));
+  ASSERT_TRUE(config) << config.error().detail;
+  EXPECT_EQ(config->console.tiles_origin, "https://*.example.org:8443");
+  for (const char* url : {"ftp://example.org/{z}/{x}/{y}", "https://example.org/{z}/{x}", "https:///{z}/{x}/{y}",
+                          "https://example.org; img-src/{z}/{x}/{y}", "https://me@example.org/{z}/{x}/{y}"})
+    EXPECT_NE(fault_of(with(url)).find("console.tiles_url"), std::string::npos) << url;
 }
 
 TEST(Config, ReadsWhatIsNotTheDefault) {

@@ -55,7 +55,8 @@ def test_the_description_has_the_routes_of_the_router():
 def test_each_route_takes_the_described_roles_and_parameters(busy, method, template):
     operation, path = OPERATIONS[method, template], template.replace("{id}", busy.alerts[1]["id"])
     names = [each["name"] for each in map(resolved, operation.get("parameters", [])) if each["in"] == "query"]
-    names = ["and the names of a cell file's columns" if name == "columns" else name for name in names]
+    names = ["and the names of a cell file's columns" if name == "columns" and method != "GET" else name
+             for name in names]
     path = path.replace("{message_id}", "4370")
     if "{valueName}" in path:
         path = path.replace("{valueName}", "SAME")

@@ -39,10 +39,13 @@ def test_every_operation_answers_as_described(start_lab):
 
     for name in ("alerts", "cells", "geocodes", "peers", "alarms", "events"):
         assert do("GET", f"/api/v1/{name}").json["items"]
-    for below in ("", "/cells", "/events", "/geojson", "/cap"):
+    for below in ("", "/cells", "/events", "/geojson", "/cap", "/map", "/nodes"):
         do("GET", alert + below)
     for path in ("/api/v1/geocodes/ZONE", f"/api/v1/events/{refusal['id']}/cap", "/metrics", "/healthz", "/readyz"):
         do("GET", path)
+    for name in ("map", "outlines", "session"):
+        do("GET", f"/api/v1/{name}")
+    do("POST", "/api/v1/pages", '{"text": "Leave now."}')
     do("POST", approved + "/approve")
     do("POST", refused + "/refuse")
     do("DELETE", "/api/v1/geocodes/ZONE")

@@ -63,6 +63,8 @@ struct Import {
   /// Imported rows whose range was cut to the maximum.
   std::size_t capped = 0;
   ListedCells listed;
+  CellSet changed_cells;
+  CellSet removed_cells;
 };
 
 /// The code is `invalid_cells`, or `too_large` for a gzip file beyond `max_bytes`.

@@ -112,6 +112,8 @@ class Core {
   Result<std::optional<AlertStatus>> status(const std::string& id) const;
   /// The live exclusive alert of that message identifier.
   std::optional<std::string> exclusive_alert(std::uint16_t message_id) const;
+  /// Those that have not ended.
+  std::vector<std::shared_ptr<const Alert>> live_alerts() const;
   Totals totals() const;
   bool is_up(std::size_t peer) const;
   const CellSet& down_cells() const;

@@ -112,6 +112,17 @@ def status_ms(on: Stage, alert: Json, least_nodes: int) -> float:
     return took
 
 
+def map_ms(on: Stage, alert: Json) -> tuple[float, float]:
+    """Of the whole country, and of a village, where the cells come one by one."""
+    path = f"/api/v1/alerts/{alert['id']}/map"
+    whole, answers = get_ms(on.cbcd.cbe, [path] * 11)
+    check(sum(each["cells"]["total"] for each in answers[-1]["bins"]) == on.country.cells, "every cell in a bin")
+    (lat, lon), _ = on.country.spot(0).circles[0]
+    near, answers = get_ms(on.cbcd.cbe, [f"{path}?bbox={lon - 0.02},{lat - 0.01},{lon + 0.02},{lat + 0.01}"] * 11)
+    check(bool(answers[-1]["cells"]), "the cells of a village")
+    return whole, near
+
+
 @row("live", 80)
 def live_alerts(folder: Path) -> Iterator[Figure]:
     """10 national alerts, 20 regions some 200 km across, 30 districts of 40 km, and 40 villages."""
@@ -130,6 +141,9 @@ def live_alerts(folder: Path) -> Iterator[Figure]:
         yield Figure("Its peak, with the import", memory_mib(on.cbcd, "VmHWM"), "MiB", at_most=400)
         took = status_ms(on, alerts[0], 6000)
         yield Figure("Status of 1,000,000 cells, 2% of eNBs failed", took, "ms", at_most=5)
+        whole, near = map_ms(on, alerts[0])
+        yield Figure("Map of 1,000,000 cells", whole, "ms", at_most=100)
+        yield Figure("Map of a village among them", near, "ms", at_most=100)
         yield Figure("Import again under those alerts", import_s(on), "s", at_most=5)
         yield Figure("Peak memory with that import", memory_mib(on.cbcd, "VmHWM"), "MiB", at_most=400)
 
