@@ -31,15 +31,22 @@ class IdentityQuery {
   std::optional<NodeId> node_;
 };
 
-bool contains_in_any_case(std::string_view name, std::string_view lower_case) {
-  const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; };
-  return !std::ranges::search(name, lower_case, {}, lower).empty();
+/// Most clients write a space in a query as a plus.
+char folded(char c) {
+  if (c == '+') return ' ';
+  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
+bool name_contains(std::string_view name, std::string_view folded_text) {
+  return !std::ranges::search(name, folded_text, {}, [](char c) { return folded(c); }).empty();
 }
 
 }  // namespace
 
 Matches search(const Database& database, const CellSet& among, std::string_view text) {
-  const std::string wanted = to_lower(trim(text));
+  std::string plain(text);
+  std::ranges::transform(plain, plain.begin(), folded);
+  const std::string_view wanted = trim(plain);
   const IdentityQuery identity(wanted);
   const std::string_view names = database.sites().pool();
   const auto& records = database.sites().records();
@@ -48,7 +55,7 @@ Matches search(const Database& database, const CellSet& among, std::string_view 
   for (const CellIndex cell : among.to_vector()) {
     if (identity.matches(table, cell)) {
       by_identity.push_back(cell);
-    } else if (contains_in_any_case(names.substr(records[cell].offset, records[cell].name_size), wanted)) {
+    } else if (name_contains(names.substr(records[cell].offset, records[cell].name_size), wanted)) {
       by_name.push_back(cell);
     }
   }

@@ -71,6 +71,7 @@ def test_a_search_lists_identities_before_names(start_lab):
         "001-01-2048": ["Old MILL"],
         "2305": ["Millpond"],
         " mill": ["Old MILL", "Millpond"],
+        "old mill": ["Old MILL"],
         "002-01-9": [],
         "1000": [],  # The import retired that eNB.
     }

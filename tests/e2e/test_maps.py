@@ -4,6 +4,7 @@ import json
 import math
 import random
 from collections import Counter
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from clients import add_clients
@@ -49,6 +50,23 @@ def test_an_alerts_map_has_each_cell_once(warned):
     assert elsewhere == {"bounds": grid["bounds"], "total": 0, "bins": [], "cells": []}
 
 
+def test_a_cell_has_the_worst_state_of_its_broadcasts(warned):
+    later = Info("Salga.", warned.west.area, language="es", effective=datetime.now(UTC) + timedelta(minutes=30))
+    alert = warned.cbcd.post(cap.alert(Info("Leave.", warned.west.area), later))
+    warned.cbcd.wait_alert(alert, "the reports", lambda now: now["broadcasts"][0]["cells"]["failed"] == 3)
+    assert counted(get(warned.cbcd.cbe, f"alerts/{alert['id']}/map")) == {"total": 12, "pending": 9, "failed": 3}
+
+
+def test_the_networks_map_shows_a_failed_node(start_lab):
+    lab = start_lab()
+    site = lab.region.sites[0]
+    lab.sim.order("POST", f"/nodes/{site.node}/fail")
+    lab.cbcd.wait_for("the failure", lambda: lab.cbcd.items("cells", health="down"))
+    grid = get(lab.cbcd.viewer, "map")
+    assert counted(grid) == {"total": 108, "ok": 105, "failed": 3}
+    assert {each["cell"] for each in grid["cells"] if each["reason"] == "cell_failure"} == set(site.cells)
+
+
 def test_nodes_are_listed_with_reason_place_and_peer(warned):
     known = get(warned.cbcd.viewer, "cells", node=warned.blocked.node)["items"][0]
     (node,) = get(warned.cbcd.cbe, f"{warned.path}/nodes")["items"]
@@ -81,6 +99,11 @@ def test_a_faulty_view_is_refused(warned, bbox):
 def test_the_whole_network_fails_also_at_nodes_that_the_database_lacks(start_lab):
     lab = start_lab(nationwide=True)
     stranger, header_and_rows = lab.region.sites[-1], lab.region.csv().splitlines(keepends=True)
+    lab.cbcd.stop()
+    for path in lab.folder.glob("cbcd.db*"):
+        path.unlink()
+    lab.cbcd.start()
+    lab.cbcd.wait_peers("up", *(mme.name for mme in lab.mmes))
     lab.cbcd.import_cells("".join(header_and_rows[:-3]))
     lab.sim.set_nodes("blocked", stranger.node)
     alert = lab.cbcd.post(cap.alert(Info("Leave.")))
