@@ -5,7 +5,7 @@
 build_packages=(
   g++ cmake ninja-build ccache mold pkgconf
   libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
-  libcereal-dev libcli11-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
+  libcereal-dev libcli11-dev libcurl4-openssl-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
   libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
   libsystemd-dev libutfcpp-dev libxmlsec1-dev prometheus-cpp-dev zlib1g-dev
 )
@@ -21,7 +21,7 @@ test_packages=(
   libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
-  user-mode-linux kmod iproute2 openssl xmlsec1
+  user-mode-linux kmod iproute2 openssl xmlsec1 fish zsh
 )
 bench_packages=(python3 libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev)
 fuzz_packages=(clang-19 libclang-rt-19-dev llvm-19 libgtest-dev libgmock-dev librapidcheck-dev)

@@ -4,7 +4,11 @@ include(GNUInstallDirs)
 set(data ${CMAKE_INSTALL_DATADIR}/cbcd)
 set(staged ${PROJECT_BINARY_DIR}/staged)
 
-install(TARGETS cbcd cbc-sim)
+install(TARGETS cbcd cbc-sim cbcctl)
+set(shells src/cbcctl/shells)
+install(FILES ${shells}/cbcctl.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME cbcctl)
+install(FILES ${shells}/cbcctl.zsh DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions RENAME _cbcctl)
+install(FILES ${shells}/cbcctl.fish DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)
 
 # systemd looks in lib/ on every architecture.
 install(FILES systemd/cbcd.service DESTINATION lib/systemd/system)
@@ -40,7 +44,7 @@ set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-    "cbcd takes CAP alerts over HTTP, has the mobile network broadcast them, and\ntracks each cell. It comes with cbc-sim, a simulated network.")
+    "cbcd takes CAP alerts over HTTP, has the mobile network broadcast them, and\ntracks each cell. It comes with cbcctl, its command line, and cbc-sim, a\nsimulated network.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The unit reloads with procps' kill, and postinst makes the user with systemd-sysusers.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "procps, systemd | systemd-standalone-sysusers")
