@@ -59,7 +59,8 @@ def test_cells_go_in_and_out_and_lists_follow_the_cursor(lab, tmp_path):
     merge = ("cells", "import", "-", "--merge", "--column", "plmn=001-01")
     assert "line 3, column lat" in ctl(operator, *merge, typed=rows, status=1).stderr
     assert "line 3, column lat" in ctl(operator, *merge, "--skip-invalid", typed=rows).stdout
-    assert re.search(r"\n001-01-77 .* up +15 +-40 +500 .*Höhe & Tal\n$", ctl(operator, "cells", "show", "e & T").stdout)
+    found = ctl(operator, "cells", "show", "e & T").stdout
+    assert re.search(r"\n001-01-77 .* up +15 +-40 +500 .*Höhe & Tal\n$", found)
 
     ctl(operator, "cells", "export", file)
     assert file.read_bytes() == operator.request("GET", "/api/v1/cells", None, {"Accept": "text/csv"}).body
@@ -132,7 +133,7 @@ HALF_A_DATABASE = (b"SQLite format 3\0\2\0".ljust(28, b"\0") + b"\0\0\0\2").ljus
     ("command", "answer"),
     [
         ("cells export", b"HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\nmcc,mnc\n"),
-        ("backup", b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n200\r\n" + HALF_A_DATABASE + b"\r\n0\r\n\r\n"),
+        ("backup", b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n200\r\n%b\r\n0\r\n\r\n" % HALF_A_DATABASE),
     ],
     ids=["export", "backup"],
 )
@@ -201,6 +202,6 @@ def test_the_tab_key_completes(shell, tmp_path):
 def test_fish_completes(tmp_path):
     (tmp_path / "north.csv").touch()
     script = "cbcctl completion fish | source" + "".join(f"; complete -C 'cbcctl {typed}'" for typed in COMPLETIONS)
-    env = environment(HOME=tmp_path)
-    done = subprocess.run(["fish", "-N", "-c", script], env=env, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    command, env = ["fish", "-N", "-c", script], environment(HOME=tmp_path)
+    done = subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, text=True, timeout=60)
     assert done.stdout.split() == list(COMPLETIONS.values()), done.stderr

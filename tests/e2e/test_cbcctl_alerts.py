@@ -29,7 +29,8 @@ def test_flags_make_a_drill_unless_told_otherwise(lab):
     alert = ctl_json(cbe, *drill(lab, "Drill: 1 < 2 & more"), "--translation", "de=Übung: a=b", "--period", 30, *WAIT)
     assert alert == lab.wait_on_air(alert, lab.west.cells)
     assert alert["status"] == "Exercise"
-    assert [(each["message_id"], each["number_of_broadcasts"]) for each in alert["broadcasts"]] == [(4381, 120), (4394, 120)]
+    repeats = [(each["message_id"], each["number_of_broadcasts"]) for each in alert["broadcasts"]]
+    assert repeats == [(4381, 120), (4394, 120)]
     lab.check_displays_by_area((lab.west.cells, "Drill: 1 < 2 & more"), (lab.west.cells, "Übung: a=b"))
     assert ctl_json(cbe, "alerts", "stop", alert["id"], *WAIT)["state"] == "stopped"
     assert lab.sim.broadcasts() == []
@@ -144,7 +145,8 @@ def test_stop_all_says_what_will_stop_and_asks(lab):
     ended, *ids = (ctl_json(operator, *drill(lab, f"Drill {n}."), *WAIT)["id"] for n in range(3))
     ctl(operator, "alerts", "stop", ended, *WAIT)
     assert {each["id"] for each in ctl_json(operator, "alerts", "list", "--current")["items"]} == set(ids)
-    assert re.search(rf"{ended} .* drill +stopped +exercise +0/12 +0 +\"Drill 0", ctl(operator, "alerts", "list").stdout)
+    listed = ctl(operator, "alerts", "list").stdout
+    assert re.search(rf"{ended} .* drill +stopped +exercise +0/12 +0 +\"Drill 0", listed)
     for typed in ("", "no\n"):
         asked = ctl(operator, "stop-all", typed=typed, status=1).stderr
         assert all(each in asked for each in ids) and ended not in asked
@@ -158,8 +160,8 @@ def test_stop_all_says_what_will_stop_and_asks(lab):
 
 def test_approving_refusing_and_resuming_after_a_backup(lab, tmp_path):
     add_clients(lab, checked={"hold_levels": ["extreme"]})
-    operator, live = lab.cbcd.operator, ("--live", "--level", "extreme", *WAIT)
-    good, bad = (ctl_json(lab.clients["checked"], *drill(lab, text), *live, status=6)["id"] for text in ("Go.", "Oops."))
+    operator, checked, live = lab.cbcd.operator, lab.clients["checked"], ("--live", "--level", "extreme", *WAIT)
+    good, bad = (ctl_json(checked, *drill(lab, text), *live, status=6)["id"] for text in ("Go.", "Oops."))
     assert "| Go." in ctl(operator, "alerts", "approve", good, status=1).stderr
     assert "(not_held)" in ctl(operator, "alerts", "approve", good, "--identifier", "other", status=1).stderr
     assert ctl_json(operator, "alerts", "refuse", bad)["state"] == "stopped"
