@@ -71,7 +71,8 @@ paths:
       parameters:
         - name: state
           in: query
-          schema: {$ref: "#/components/schemas/AlertState"}
+          description: "`current` is every state but `stopped` and `expired`."
+          schema: {anyOf: [{$ref: "#/components/schemas/AlertState"}, {const: current}]}
         - name: sender
           in: query
           schema: {type: string}

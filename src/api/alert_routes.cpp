@@ -117,6 +117,26 @@ void submit(const CallPtr& call, core::Post post, Millis wait) {
                         });
 }
 
+/// From the core and not from the store's index of states, so that it is the list of one moment.
+std::vector<std::string> current_ids(const core::Core& core, const store::AlertFilter& filter) {
+  const auto has_message = [](const core::Alert& alert, const std::string& identifier) {
+    return alert.identifier == identifier || (alert.held && alert.held->identifier == identifier) ||
+           std::ranges::count(alert.chain, identifier, &plan::Reference::identifier) > 0;
+  };
+  std::vector<std::string> ids;
+  for (const auto& alert : core.live_alerts()) {
+    if ((filter.client && alert->client != *filter.client) ||
+        (filter.sender && alert->sender != *filter.sender) ||
+        (filter.before && alert->id >= *filter.before) ||
+        (filter.identifier && !has_message(*alert, *filter.identifier)))
+      continue;
+    ids.push_back(alert->id);
+  }
+  std::ranges::sort(ids, std::greater());
+  ids.resize(std::min(ids.size(), filter.limit));
+  return ids;
+}
+
 }  // namespace
 
 void post_alert(const CallPtr& call) {
@@ -141,11 +161,13 @@ void post_alert(const CallPtr& call) {
 }
 
 void list_alerts(const CallPtr& call) {
-  const auto state = call->choice<core::AlertState>("state", core::kAlertStateCount);
+  const bool current = call->text("state") == "current";
+  const auto state = current ? std::nullopt : call->choice<core::AlertState>("state", core::kAlertStateCount);
   const store::AlertFilter filter{call->only_of(),          call->text("state"), call->text("sender"),
                                   call->text("identifier"), cursor_of(*call),    call->limit() + 1};
-  call->centre().when_saved([call, filter, state] {
-    auto ids = call->centre().reader().alert_ids(filter);
+  call->centre().when_saved([call, filter, state, current] {
+    auto ids = current ? Result<std::vector<std::string>>(current_ids(call->centre().core(), filter))
+                       : call->centre().reader().alert_ids(filter);
     if (!ids) {
       call->refuse(ids.error());
       return;

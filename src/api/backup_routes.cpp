@@ -21,7 +21,10 @@ class Download : public std::enable_shared_from_this<Download> {
 
  private:
   void send(Result<std::string> piece) {
-    if (!piece) spdlog::error("a backup is cut short: {}", piece.error().detail);
+    if (!piece) {
+      spdlog::error("a backup is cut short: {}", piece.error().detail);
+      stream_->abort();
+    }
     if (!piece || piece->empty()) {
       copy_.reset();
       stream_.reset();

@@ -37,6 +37,7 @@ class EventStream : public std::enable_shared_from_this<EventStream> {
     if (!events) {
       spdlog::warn("an event stream ends: {}", events.error().detail);
       heartbeat_.cancel();
+      stream_->abort();
       stream_.reset();
       return;
     }

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <thread>
 
 #include "alert_view.hpp"
@@ -58,25 +57,6 @@ Json post_until_answered(const Client& client, const Message& message) {
   }
 }
 
-/// By state, so that a long history is not read. The order is that of an alert's life, which few leave
-/// backwards.
-JsonArray current_alerts(const Client& client, Query query) {
-  std::map<std::string, Json, std::greater<>> newest_first;
-  query.emplace_back("state", "");
-  for (const char* state : {"held", "suspended", "scheduled", "starting", "uncertain", "failed", "active",
-                            "partial", "stopping"}) {
-    query.back().second = state;
-    const Json list = client.list({"alerts"}, query);
-    for (const Json& alert : items_of(list, "items")) {
-      const auto created = parse_time(text_of(alert, "created_at")).value_or(WallTime{}).time_since_epoch();
-      newest_first[fmt::format("{:020} {}", created.count(), text_of(alert, "id"))] = alert;
-    }
-  }
-  JsonArray alerts;
-  for (auto& [key, alert] : newest_first) alerts.push_back(std::move(alert));
-  return alerts;
-}
-
 void print_alerts(const Json& list, bool json, std::string_view if_empty) {
   if (json) return print_json(list);
   if (items_of(list, "items").empty()) return note(if_empty);
@@ -85,7 +65,8 @@ void print_alerts(const Json& list, bool json, std::string_view if_empty) {
 
 void confirm_stop_all(const Client& client) {
   try {
-    if (const JsonArray alerts = current_alerts(client, {}); !alerts.empty()) print_alert_table(alerts, note);
+    const Json list = client.list({"alerts"}, {{"state", "current"}});
+    if (!items_of(list, "items").empty()) print_alert_table(items_of(list, "items"), note);
   } catch (const RequestFailure& failure) {
     // A failing store cannot list, and stops still go out.
     if (failure.status == 0 || !failure.may_pass()) throw;
@@ -106,15 +87,11 @@ Exit decide(const Arguments& arguments, const char* decision, const std::string&
 
 Exit list_alerts(const Arguments& arguments) {
   const Client client(arguments.connection);
-  Query query{{"sender", arguments.sender}, {"identifier", arguments.identifier}};
-  Json list;
-  if (arguments.current) {
-    list.emplace_object()["items"] = current_alerts(client, query);
-    list.get_object()["next"] = nullptr;
-  } else {
-    query.emplace_back("state", arguments.state);
-    list = client.list({"alerts"}, query, arguments.limit);
-  }
+  const Query query{{"sender", arguments.sender},
+                    {"identifier", arguments.identifier},
+                    {"state", arguments.current ? "current" : arguments.state}};
+  const Json list =
+      arguments.current ? client.list({"alerts"}, query) : client.list({"alerts"}, query, arguments.limit);
   print_alerts(list, arguments.json, "No alerts.");
   return Exit::done;
 }

@@ -43,6 +43,10 @@ class SessionStream final : public Stream {
     if (const auto session = tether_.session.lock()) session->retain(std::move(writer));
   }
 
+  void abort() override {
+    tether_.later([](Session& session) { session.close(); });
+  }
+
  private:
   Tether tether_;
 };

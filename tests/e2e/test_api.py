@@ -92,12 +92,16 @@ def test_alerts_are_listed_newest_first_and_filtered(busy):
     assert listed(sender=busy.messages[1].sender, state="partial") == [partial]
     assert listed(identifier=busy.messages[1].identifier) == [active]
     assert listed(identifier="nothing") == []
+    assert listed(state="current") == [partial, active]
+    assert listed(state="current", sender=busy.messages[0].sender) == []
+    assert listed(state="current", identifier=busy.messages[1].identifier) == [active]
 
 
 @pytest.mark.parametrize(
     "path, limit, filters",
     [
         ("alerts", 1, {}),
+        ("alerts", 1, {"state": "current"}),
         ("alerts/{id}/cells", 5, {}),
         ("alerts/{id}/cells", 12, {}),
         ("alerts/{id}/cells", 4, {"state": "failed"}),

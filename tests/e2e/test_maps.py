@@ -88,6 +88,7 @@ def test_a_cbe_sees_only_its_own_alert_and_only_real_broadcasts(warned, route):
 def test_a_held_message_shows_where_it_would_go(warned):
     held = post(warned.clients["careful"], cap.alert(Info("Leave.", warned.west.area))).expect(202)
     assert counted(get(warned.cbcd.viewer, f"alerts/{held['id']}/map")) == {"total": 12, "held": 12}
+    assert [each["id"] for each in get(warned.clients["careful"], "alerts", state="current")["items"]] == [held["id"]]
 
 
 @pytest.mark.parametrize("bbox", ["", "1,2,3", "1,2,3,4,5", "1,5,3,4", "1,2,3,91", "nan,2,3,4", "1,2,inf,4", "a,b,c,d"])

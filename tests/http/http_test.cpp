@@ -41,6 +41,10 @@ class Http : public testing::Test {
     if (route == "drop") return;
     if (route == "throw") throw std::runtime_error("thrown on purpose");
     if (route == "problem") return responder->respond(problem(400, "bad", *request.parameter("detail")));
+    if (route == "aborted") {
+      const auto opened = responder->stream({});
+      return opened->write("one,", [opened](bool) { opened->abort(); });
+    }
     if (route == "stream" || route == "endless") {
       const auto opened = responder->stream({.content_type = "text/event-stream"});
       for (const char* chunk : {"one,", "", "two"}) opened->write(chunk, {});
@@ -190,6 +194,11 @@ TEST_F(Http, StreamsAndNoticesAClientThatLeft) {
         return !open;
       },
       Seconds{30}));
+}
+
+TEST_F(Http, AnAbortedStreamLacksItsLastChunk) {
+  // 18 is curl's status for a partial transfer.
+  EXPECT_THAT(shell("curl -s $URL/aborted; echo \" $?\""), HasSubstr("one, 18"));
 }
 
 TEST_F(Http, ServesTls) {

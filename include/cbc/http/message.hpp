@@ -58,6 +58,8 @@ class Stream {
   virtual void write(std::string chunk, std::function<void(bool)> sent) = 0;
   /// Keeps `writer` alive until the connection ends.
   virtual void retain(std::shared_ptr<void> writer) = 0;
+  /// Closes the connection without the last chunk, so that the client knows the body to be incomplete.
+  virtual void abort() = 0;
 };
 
 /// The way back to the client of one request. Call one of its functions once, on the server's loop, now or
