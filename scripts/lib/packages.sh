@@ -3,7 +3,7 @@
 # shellcheck disable=SC2034  # The lists are read by the scripts that source this file.
 
 build_packages=(
-  g++ cmake ninja-build ccache mold pkgconf
+  g++ cmake ninja-build ccache mold pkgconf esbuild libjs-leaflet
   libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
   libcereal-dev libcli11-dev libcurl4-openssl-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
   libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
@@ -21,6 +21,7 @@ test_packages=(
   libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
+  chromium chromium-driver python3-selenium
   user-mode-linux kmod iproute2 openssl xmlsec1 fish zsh
 )
 bench_packages=(python3 libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev)

@@ -66,9 +66,12 @@ constexpr Route kRoutes[] = {
     {"GET", "metrics", Access::metrics, get_metrics},
     {"GET", "healthz", Access::open, get_health},
     {"GET", "readyz", Access::open, get_readiness},
+    {"GET", "", Access::open, get_console},
+    {"GET", "console/*", Access::open, get_console_asset},
 };
 
 bool matches(const Route& route, const std::vector<std::string>& path) {
+  if (route.path.empty()) return path.empty();
   return std::ranges::equal(split(route.path, '/'), path,
                             [](std::string_view pattern, const std::string& segment) {
                               return pattern == "*" || pattern == segment;

@@ -45,6 +45,9 @@ void delete_ecbe_message(const CallPtr& call);
 
 void get_backup(const CallPtr& call);
 
+void get_console(const CallPtr& call);
+void get_console_asset(const CallPtr& call);
+
 void list_peers(const CallPtr& call);
 void list_alarms(const CallPtr& call);
 void get_metrics(const CallPtr& call);
