@@ -103,6 +103,7 @@ export class CellMap {
   /** Without a box, all of its cells and areas. */
   fit(box?: Box): void {
     this.framing = box ?? "all";
+    this.ring = undefined;
     this.framed = undefined;
     this.frame();
   }

@@ -1,3 +1,5 @@
+const RETRY_MS = 3000;
+
 /** Reads one thing again and again, with one request at a time, and never shows an answer that was overtaken. */
 export class Feed<T> {
   /** Why the latest request failed. */
@@ -5,6 +7,7 @@ export class Feed<T> {
   private running: AbortController | null = null;
   private again = false;
   private ended = false;
+  private retry?: number;
 
   constructor(
     private readonly read: (signal: AbortSignal) => Promise<T>,
@@ -33,6 +36,7 @@ export class Feed<T> {
     if (this.ended) return;
     this.running = new AbortController();
     this.again = false;
+    clearTimeout(this.retry);
     const { signal } = this.running;
     try {
       const value = await this.read(signal);
@@ -42,6 +46,7 @@ export class Feed<T> {
     } catch (error) {
       if (signal.aborted) return;
       this.fault = error instanceof Error ? error.message : String(error);
+      this.retry = setTimeout(() => this.refresh(), RETRY_MS);
     }
     this.running = null;
     this.settled();

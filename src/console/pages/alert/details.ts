@@ -1,6 +1,7 @@
 /** The panels beside the map: cells, peers, texts and the timeline. */
 
 import { heldHandsets, timing } from "../../actions/summary";
+import { isLive } from "../../api/alerts";
 import type { Alert, AuditEvent, Broadcast, List } from "../../api/types";
 import { type Child, h } from "../../ui/dom";
 import { count, sentence, some, time } from "../../ui/format";
@@ -42,12 +43,13 @@ export function peersPanel(alert: Alert): Child {
 
 function broadcastText(alert: Alert, broadcast: Broadcast, withCells: boolean): HTMLElement {
   const { message_id, serial_number, pages, whole_network } = broadcast;
+  const repeats = isLive(alert) && alert.state !== "stopping" && !alert.ending.includes(broadcast);
   const caption = count(pages, "page") + (whole_network ? " · whole network" : "");
   return h(
     "div",
     { class: "alert-text" },
     handset({ ...broadcast, drill: alert.status !== "Actual", caption }),
-    h("small", null, sentence(timing(broadcast)), h("br"), `Message ${message_id} · serial ${serial_number}`),
+    h("small", null, repeats && [sentence(timing(broadcast)), h("br")], `Message ${message_id} · serial ${serial_number}`),
     withCells && cellBar(broadcast.cells),
   );
 }

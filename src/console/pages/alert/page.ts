@@ -122,7 +122,7 @@ class AlertView implements View {
     update(this.cells, cells, cellsPanel(situation));
     this.showNodes(situation);
     fill(this.peers, peersPanel(alert));
-    update(this.texts, [held, broadcasts, ending, notices], textPanels(alert));
+    update(this.texts, [state, held, broadcasts, ending, notices], textPanels(alert));
     this.map.refresh();
   }
 

@@ -15,13 +15,15 @@ function share(part: number, whole: number): string {
   return whole === 1 ? "its one cell" : `all ${count(whole, "cell")}`;
 }
 
-function reasons(alert: Alert): string {
+/** The commonest first. Several come with their counts, unless the texts differ so that those do not add up. */
+function reasons(alert: Alert, failed: number): string {
   const cells = new Map<string, number>();
   for (const [reason, n] of alert.broadcasts.flatMap((broadcast) => Object.entries(broadcast.failure_reasons))) {
-    cells.set(reason, (cells.get(reason) ?? 0) + n);
+    cells.set(reason, Math.max(cells.get(reason) ?? 0, n));
   }
-  const commonestFirst = [...cells].sort((a, b) => b[1] - a[1]);
-  return commonestFirst.map(([reason]) => ` ${reasonWords(reason)}.`).join("");
+  const found = [...cells].sort((a, b) => b[1] - a[1]);
+  const counted = found.length > 1 && found.reduce((sum, [, n]) => sum + n, 0) === failed;
+  return found.map(([reason, n]) => ` ${reasonWords(reason)}${counted ? ` (${count(n, "cell")})` : ""}.`).join("");
 }
 
 function running({ alert, cells, nodes }: Situation): Verdict {
@@ -36,7 +38,7 @@ function running({ alert, cells, nodes }: Situation): Verdict {
     const inPart = new Set(alert.broadcasts.map((broadcast) => broadcast.cells.failed)).size > 1;
     const where = nodes.failed ? `At ${countNodes(nodes.failed)}${inPart ? ", for at least one of its texts" : ""}.` : "";
     const unsure = uncertain > 0 ? ` Uncertain in ${number(uncertain)} more.` : "";
-    return ["bad", headline, where + reasons(alert) + unsure];
+    return ["bad", headline, where + reasons(alert, failed) + unsure];
   }
   if (uncertain > 0) {
     return ["warn", `May not be on air in ${share(uncertain, wanted)}`, "It was sent, but no report came for these cells."];
