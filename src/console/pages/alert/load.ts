@@ -42,15 +42,14 @@ async function countCells(api: Client, alert: Alert, signal: AbortSignal): Promi
   return counts;
 }
 
-export async function loadSituation(api: Client, id: string, nodeLimit: number, signal: AbortSignal): Promise<Situation> {
-  const alert = await api.get<Alert>(alertPath(id), {}, signal);
+export async function loadSituation(api: Client, alert: Alert, nodeLimit: number, signal: AbortSignal): Promise<Situation> {
   const nodes: Situation["nodes"] = {};
   const present = (state: DoubtfulState) =>
     [...alert.broadcasts, ...alert.ending].some(
       (broadcast) => broadcast.cells[state] > 0 || (state === "failed" && broadcast.failed_nodes.length > 0),
     );
   const lists = DOUBTFUL_STATES.filter(present).map((state) =>
-    api.get<NodeList>(alertPath(id, "/nodes"), { state, limit: nodeLimit }, signal).then((list) => [state, list] as const),
+    api.get<NodeList>(alertPath(alert.id, "/nodes"), { state, limit: nodeLimit }, signal).then((list) => [state, list] as const),
   );
   const [cells, found] = await Promise.all([countCells(api, alert, signal), Promise.all(lists)]);
   for (const [state, list] of found) if (list.total > 0) nodes[state] = list;

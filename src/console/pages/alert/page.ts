@@ -76,7 +76,7 @@ class AlertView implements View {
     });
     this.watches = {
       situation: watch(stream, {
-        ...follow("situation", (signal) => loadSituation(api, id, this.rows.nodes, signal), (data) => this.show(data)),
+        ...follow("situation", (signal) => this.load(signal), (data) => this.show(data)),
         everyMs: POLL_MS,
       }),
       areas: watch(stream, {
@@ -108,16 +108,23 @@ class AlertView implements View {
     };
   }
 
+  /** The buttons come first: a stop must not depend on the lists being readable. */
+  private async load(signal: AbortSignal): Promise<Situation> {
+    const { api, id } = this.context;
+    const alert = await api.get<Alert>(alertPath(id), {}, signal);
+    const reaches = alert.broadcasts.map(({ text, serial_number, cells }) => [text, serial_number, cells.total - cells.stopped]);
+    const actions = alertActions(this.context, alert, () => this.watches.situation.refresh());
+    update(this.heading, [alert.state, alertTitle(alert)], heading(alert));
+    update(this.actions, [alert.state, alert.held, reaches], actions);
+    return loadSituation(api, alert, this.rows.nodes, signal);
+  }
+
   private show(situation: Situation): void {
     const { alert, cells } = situation;
     this.element.classList.remove("alert-old");
     this.body.hidden = false;
     const { held, state, broadcasts, ending, notices } = alert;
-    const changed = () => this.watches.situation.refresh();
-    const reaches = broadcasts.map(({ text, serial_number, cells }) => [text, serial_number, cells.total - cells.stopped]);
     const said = verdict(situation);
-    update(this.heading, [state, alertTitle(alert)], heading(alert));
-    update(this.actions, [state, held, reaches], alertActions(this.context, alert, changed));
     update(this.verdict, said.textContent, said);
     update(this.cells, cells, cellsPanel(situation));
     this.showNodes(situation);
@@ -138,7 +145,7 @@ class AlertView implements View {
     const leads = { situation: "What you see is not up to date", areas: "The area could not be read", events: "The timeline is not up to date" };
     const loaded = !this.body.hidden;
     const absent = error instanceof ApiError && error.status === 404;
-    if (part === "situation" && !loaded) fill(this.heading, h("h1", null, absent ? "No such alert" : "Alert"), h("a", { href: "#/" }, "Go to the overview"));
+    if (part === "situation" && !versions.has(this.heading)) fill(this.heading, h("h1", null, absent ? "No such alert" : "Alert"), h("a", { href: "#/" }, "Go to the overview"));
     if (part === "situation") this.element.classList.add("alert-old");
     fill(this.faults[part], errorNote(error, loaded || part !== "situation" ? leads[part] : ""));
   }
