@@ -872,6 +872,36 @@ paths:
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Other"}
 
+  /:
+    get:
+      operationId: getConsole
+      summary: The console's page
+      security: []
+      responses:
+        "200": {description: The page, content: {text/html: {schema: {type: string}}}}
+        "304": {description: It is as `If-None-Match` names it}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /console/{file}:
+    get:
+      operationId: getConsoleFile
+      summary: The console's script, styles and icon
+      security: []
+      parameters:
+        - {name: file, in: path, required: true, schema: {type: string, enum: [console.js, console.css, icon.svg]}}
+      responses:
+        "200":
+          description: The file
+          content:
+            text/javascript: {schema: {type: string}}
+            text/css: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+        "304": {description: It is as `If-None-Match` names it}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Other"}
+
 webhooks:
   event:
     post:

@@ -185,7 +185,10 @@ def stay(bed: Bed) -> None:
     say(f"{curl} -H 'Authorization: Bearer {bed.cbcd.cbe.token}' -H 'Content-Type: application/xml' \\")
     say(f"     --data-binary @{another} '{bed.cbcd.cbe.url}/api/v1/alerts?wait=5'")
     say(f"{curl} {bed.sim.control.url}/handsets")
-    say(f"The operator's token is {bed.cbcd.operator.token}. Configuration and logs are in {bed.folder}.")
+    say(f"Configuration and logs are in {bed.folder}.")
+    heading("The console shows the alert and its failed eNBs on a map:")
+    table(("Address", f"{bed.cbcd.operator.url}/"), ("Operator's token", bed.cbcd.operator.token))
+    sys.stdout.flush()
     try:
         while True:
             for process in bed.processes:

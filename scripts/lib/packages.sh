@@ -16,17 +16,20 @@ cbcd_image_packages=(ca-certificates curl systemd-standalone-sysusers)
 prometheus_image_packages=(prometheus)
 snmptrapd_image_packages=(snmptrapd)
 fault_packages=(python3-pytest strace)
+browser_packages=(chromium chromium-driver python3-selenium)
 test_packages=(
   "${packaging_packages[@]}" "${fault_packages[@]}" docker-compose groff-base procps systemd
   libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
-  chromium chromium-driver python3-selenium
+  "${browser_packages[@]}"
   user-mode-linux kmod iproute2 openssl xmlsec1 fish zsh
 )
 bench_packages=(python3 libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev)
 fuzz_packages=(clang-19 libclang-rt-19-dev llvm-19 libgtest-dev libgmock-dev librapidcheck-dev)
 lint_packages=(git clang-format-19 clang-tidy-19 mypy shellcheck)
+# Only where there is no Node.js, since other builds of it conflict with these.
+node_packages=(nodejs npm ca-certificates)
 
 install_missing() {
   local package missing=() root=()

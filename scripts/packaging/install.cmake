@@ -25,6 +25,8 @@ install(FILES proto/CBCD-MIB.txt DESTINATION ${CMAKE_INSTALL_DATADIR}/snmp/mibs)
 
 install(DIRECTORY docs/ TYPE DOC PATTERN man EXCLUDE)
 install(FILES LICENSE TYPE DOC RENAME copyright)
+# The console has Leaflet built in. Slim images drop /usr/share/doc, but keep the copyright files.
+install(FILES /usr/share/doc/libjs-leaflet/copyright TYPE DOC RENAME copyright.leaflet)
 
 file(GLOB pages CONFIGURE_DEPENDS docs/man/*.[1-8])
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS config/cbcd.example.toml)

@@ -4,6 +4,7 @@ find_program(ESBUILD esbuild REQUIRED)
 find_path(LEAFLET leaflet.esm.js PATHS /usr/share/javascript/leaflet REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.ts *.css)
+list(FILTER sources EXCLUDE REGEX /node_modules/)
 set(assets ${CMAKE_CURRENT_BINARY_DIR}/console.js ${CMAKE_CURRENT_BINARY_DIR}/console.css)
 add_custom_command(
   OUTPUT ${assets}

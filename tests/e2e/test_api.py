@@ -57,7 +57,7 @@ def test_each_route_takes_the_described_roles_and_parameters(busy, method, templ
     names = [each["name"] for each in map(resolved, operation.get("parameters", [])) if each["in"] == "query"]
     names = ["and the names of a cell file's columns" if name == "columns" and method != "GET" else name
              for name in names]
-    path = path.replace("{message_id}", "4370")
+    path = path.replace("{message_id}", "4370").replace("{file}", "console.js")
     if "{valueName}" in path:
         path = path.replace("{valueName}", "SAME")
         call(busy.cbcd.operator, "PUT", path, "code,cell\n1,001-01-1\n").expect()

@@ -26,6 +26,8 @@ def test_every_operation_answers_as_described(start_lab):
         message = cap.alert(Info("Leave now.", lab.west.area))
         return do("POST", "/api/v1/alerts", message.xml(), client).headers["location"]
 
+    do("GET", "/")
+    do("GET", "/console/console.js")
     for method in ("PUT", "PATCH"):
         do(method, "/api/v1/cells", lab.region.csv())
     do("PUT", "/api/v1/geocodes/ZONE", f"code,cell\n1,{min(lab.west.cells)}\n")

@@ -1,0 +1,85 @@
+"""Signing in, the overview, and what each role is offered."""
+
+from harness import Info
+from selenium.webdriver.common.keys import Keys
+
+MARKUP = "<img src=x><b>Leave</b> &amp; stay away"
+
+
+def test_a_wrong_token_is_refused_and_a_right_one_lasts_until_sign_out(lab, browser):
+    operator = lab.cbcd.operator
+    browser.open(operator)
+    assert browser.find("input:focus").get_attribute("type") == "password"
+    browser.press("wrong", Keys.ENTER)
+    browser.wait_text("Not signed in", "[role=alert]")
+    browser.press(operator.token, Keys.ENTER)
+    browser.wait_text("No current alert", "h1")
+    assert operator.token not in browser.driver.current_url + browser.driver.page_source
+
+    browser.driver.refresh()
+    browser.wait_text("operator", "#who")
+    browser.click("Sign out")
+    browser.driver.refresh()
+    browser.find("#token")
+    assert browser.driver.execute_script("return sessionStorage.length + localStorage.length") == 0
+
+
+def test_what_is_offered_follows_the_role(lab, browser):
+    for role, pages, panels, stops_all in [
+        ("operator", ["Overview", "Compose", "Cells"], 5, True),
+        ("viewer", ["Overview", "Cells"], 5, False),
+        ("cbe", ["Overview", "Compose"], 2, False),
+    ]:
+        browser.sign_in(getattr(lab.cbcd, role))
+        browser.wait_gone("Loading")
+        assert browser.text("nav a").split("\n") == pages
+        assert len(browser.all(".overview > .panel")) == panels
+        assert ("Stop all" in browser.text()) == stops_all
+        assert browser.all(".outdated") == []
+        if role == "viewer":
+            browser.go("#/compose")
+            browser.wait_text("not for the role viewer")
+        browser.click("Sign out")
+
+
+def test_a_blocked_enb_and_a_lost_peer_appear_without_a_reload_and_markup_stays_text(lab, browser):
+    browser.sign_in(lab.cbcd.viewer)
+    browser.wait_text("No alarm is raised", "#alarms")
+    blocked = lab.west.sites[0].node
+    lab.sim.set_nodes("blocked", blocked)
+    lab.post(Info(MARKUP, lab.west.area))
+    browser.wait_text("1 alert is not on air everywhere", "h1")
+    browser.wait_text(f"Not on air at {blocked}", "#current-alerts")
+    browser.wait_text("9 on air", "#current-alerts")
+    browser.wait_text(blocked, "#alarms")
+    browser.wait_text("Alert accepted", "#recent-history")
+    assert browser.text(".alert-card-text") == MARKUP
+    assert browser.all(".alert-card :is(img, b)") == []
+
+    lab.sim.set_link("mme-c", "down")
+    browser.wait_text("mme-c down", "#peers")
+
+
+def test_old_data_is_marked_while_the_stream_is_lost(lab, browser):
+    browser.sign_in(lab.cbcd.operator)
+    browser.wait_text("No current alert", "h1")
+    assert lab.cbcd.stop() == 0
+    browser.wait_text("may no longer be true", "#stream-lost")
+    assert browser.find("main").value_of_css_property("filter") == "grayscale(1)"
+
+    lab.cbcd.start()
+    lab.post(Info("Leave now.", lab.west.area))
+    browser.wait_text("Leave now.", "#current-alerts")
+    browser.wait_gone("lost", "#stream-lost")
+    assert browser.find("main").value_of_css_property("filter") == "none"
+
+
+def test_the_files_come_with_a_strict_policy_and_are_revalidated(lab):
+    for path in ("/", "/console/console.js", "/console/console.css"):
+        reply = lab.cbcd.anonymous.request("GET", path)
+        policy = reply.headers["content-security-policy"]
+        assert reply.status == 200 and reply.headers["x-content-type-options"] == "nosniff"
+        assert policy.startswith("default-src 'none';") and "unsafe" not in policy and "http" not in policy
+        again = lab.cbcd.anonymous.request("GET", path, None, {"If-None-Match": reply.headers["etag"]})
+        assert (again.status, again.body) == (304, b"")
+    assert lab.cbcd.anonymous.request("GET", "/console/other.js").status == 404
