@@ -56,7 +56,12 @@ export function frame(api: Client, session: Session, signOut: () => void): View 
     h("nav", { "aria-label": "Pages" }, links),
     lamp,
     clock,
-    h("span", { id: "who" }, session.name, session.name !== session.role && h("small", null, ` ${session.role}`)),
+    h(
+      "span",
+      { id: "who" },
+      session.name,
+      session.name !== session.role && h("small", null, ` ${session.role}`),
+    ),
     h("button", { type: "button", onclick: signOut }, "Sign out"),
   );
   return {

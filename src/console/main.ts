@@ -46,7 +46,8 @@ async function signIn(token: string): Promise<void> {
 /** A wall screen that is reloaded while cbcd is away comes back by itself. */
 function resume(token: string): void {
   signIn(token).catch((error) => {
-    if (error instanceof ApiError && error.status === 401) return signOut("cbcd no longer accepts your token.");
+    if (error instanceof ApiError && error.status === 401)
+      return signOut("cbcd no longer accepts your token.");
     if (!shown) show(signInPage(signIn, error));
     resumption = setTimeout(() => resume(token), RESUME_MS);
   });

@@ -20,7 +20,13 @@ export interface Route {
 const ROUTES: Route[] = [
   { pattern: /^\/?$/, title: "Overview", link: "#/", page: overviewPage },
   { pattern: /^\/alerts\/([\w-]+)$/, title: "Alert", page: alertPage },
-  { pattern: /^\/compose$/, title: "Compose", link: "#/compose", roles: ["operator", "cbe"], page: composePage },
+  {
+    pattern: /^\/compose$/,
+    title: "Compose",
+    link: "#/compose",
+    roles: ["operator", "cbe"],
+    page: composePage,
+  },
   { pattern: /^\/cells$/, title: "Cells", link: "#/cells", roles: ["operator", "viewer"], page: cellsPage },
 ];
 

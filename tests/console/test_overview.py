@@ -1,9 +1,11 @@
 """Signing in, the overview, and what each role is offered."""
 
+import html
+
 from harness import Info
 from selenium.webdriver.common.keys import Keys
 
-MARKUP = "<img src=x><b>Leave</b> &amp; stay away"
+MARKUP = "<img src=x><b>Leave</b> and stay away"
 
 
 def test_a_wrong_token_is_refused_and_a_right_one_lasts_until_sign_out(lab, browser):
@@ -47,7 +49,8 @@ def test_a_blocked_enb_and_a_lost_peer_appear_without_a_reload_and_markup_stays_
     browser.wait_text("No alarm is raised", "#alarms")
     blocked = lab.west.sites[0].node
     lab.sim.set_nodes("blocked", blocked)
-    lab.post(Info(MARKUP, lab.west.area))
+    # cbcd turns HTML into plain text, so escaped markup is what reaches the page as markup.
+    lab.post(Info(html.escape(MARKUP), lab.west.area))
     browser.wait_text("1 alert is not on air everywhere", "h1")
     browser.wait_text(f"Not on air at {blocked}", "#current-alerts")
     browser.wait_text("9 on air", "#current-alerts")

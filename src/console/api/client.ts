@@ -30,7 +30,8 @@ export class ApiError extends Error {
   static fromBody(status: number, body: string): ApiError {
     try {
       const problem = JSON.parse(body);
-      if (typeof problem.code === "string") return new ApiError(status, problem.code, problem.detail, problem);
+      if (typeof problem.code === "string")
+        return new ApiError(status, problem.code, problem.detail, problem);
     } catch {
       // A proxy's own page.
     }

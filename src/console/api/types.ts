@@ -1,7 +1,14 @@
 /** The API's answers, as proto/openapi.yaml has them. Identities of cells and nodes are opaque. */
 
 export type Role = "cbe" | "viewer" | "operator";
-export type CellState = "pending" | "accepted" | "broadcasting" | "failed" | "uncertain" | "stopping" | "stopped";
+export type CellState =
+  | "pending"
+  | "accepted"
+  | "broadcasting"
+  | "failed"
+  | "uncertain"
+  | "stopping"
+  | "stopped";
 export type AlertState =
   | "held"
   | "suspended"

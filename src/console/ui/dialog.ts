@@ -16,8 +16,16 @@ export interface Confirmation {
 /** Resolves to whether it was confirmed and its action succeeded. Focus starts on the harmless choice. */
 export function confirmDialog(options: Confirmation): Promise<boolean> {
   const fault = h("div");
-  const submit = h("button", { class: options.danger ? "danger" : "primary", disabled: !!options.typed }, options.confirm);
-  const cancel: HTMLButtonElement = h("button", { type: "button", autofocus: !options.typed, onclick: () => dialog.close() }, "Cancel");
+  const submit = h(
+    "button",
+    { class: options.danger ? "danger" : "primary", disabled: !!options.typed },
+    options.confirm,
+  );
+  const cancel: HTMLButtonElement = h(
+    "button",
+    { type: "button", autofocus: !options.typed, onclick: () => dialog.close() },
+    "Cancel",
+  );
   const input = h("input", { autocomplete: "off", spellcheck: "false", autofocus: true });
   input.addEventListener("input", () => {
     submit.disabled = cancel.disabled || input.value.trim().toLowerCase() !== options.typed?.toLowerCase();
@@ -47,13 +55,17 @@ export function confirmDialog(options: Confirmation): Promise<boolean> {
       { class: "stack", onsubmit },
       h("h2", { id: "dialog-title" }, options.title),
       h("div", { class: "stack dialog-body" }, options.body),
-      options.typed && h("label", null, h("span", null, "Type ", h("code", null, options.typed), " to confirm"), input),
+      options.typed &&
+        h("label", null, h("span", null, "Type ", h("code", null, options.typed), " to confirm"), input),
       fault,
       h("div", { class: "row end" }, cancel, submit),
     ),
   );
   // Escape cannot call back what has been sent.
-  dialog.addEventListener("keydown", (event) => event.key === "Escape" && cancel.disabled && event.preventDefault());
+  dialog.addEventListener(
+    "keydown",
+    (event) => event.key === "Escape" && cancel.disabled && event.preventDefault(),
+  );
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((resolve) => {

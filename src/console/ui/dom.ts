@@ -1,6 +1,8 @@
 export type Child = Node | string | number | false | null | undefined | Child[];
 
-type Listeners = { [Type in keyof HTMLElementEventMap as `on${Type}`]?: (event: HTMLElementEventMap[Type]) => unknown };
+type Listeners = {
+  [Type in keyof HTMLElementEventMap as `on${Type}`]?: (event: HTMLElementEventMap[Type]) => unknown;
+};
 /** Attributes by their HTML names, and listeners such as `onclick`. False, null and undefined set nothing. */
 export type Attributes = Listeners & { style?: never; [name: string]: unknown };
 
@@ -20,7 +22,8 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   for (const [name, value] of Object.entries(attributes ?? {})) {
     if (typeof value === "function") element.addEventListener(name.slice(2), value as EventListener);
     else if (value === true) element.setAttribute(name, "");
-    else if (value !== false && value !== null && value !== undefined) element.setAttribute(name, String(value));
+    else if (value !== false && value !== null && value !== undefined)
+      element.setAttribute(name, String(value));
   }
   element.append(...nodesOf(children));
   return element;
@@ -39,6 +42,9 @@ export function fill(parent: Element, ...children: Child[]): void {
   parent.replaceChildren(...nodesOf(children));
   if (key === null) return;
   const controls = [...parent.querySelectorAll<HTMLElement>(FOCUSABLE)];
-  const heir = active instanceof HTMLElement && active.isConnected ? active : controls.find((each) => focusKey(each) === key);
+  const heir =
+    active instanceof HTMLElement && active.isConnected
+      ? active
+      : controls.find((each) => focusKey(each) === key);
   heir?.focus({ preventScroll: true });
 }

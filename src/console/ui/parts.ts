@@ -40,7 +40,12 @@ export function cellBar(cells: CellCounts): HTMLElement {
     const { tone, word } = CELL_STATES[state];
     return h("span", { class: "counted" }, mark(tone), `${number(cells[state])} ${word.toLowerCase()}`);
   });
-  return h("div", { class: "cell-bar" }, h("div", { class: "bar" }, shares), h("div", { class: "row" }, counts));
+  return h(
+    "div",
+    { class: "cell-bar" },
+    h("div", { class: "bar" }, shares),
+    h("div", { class: "row" }, counts),
+  );
 }
 
 export function panel(title: Child, ...children: Child[]): HTMLElement {
@@ -48,8 +53,18 @@ export function panel(title: Child, ...children: Child[]): HTMLElement {
 }
 
 export function table(headings: Child[], rows: Child[][]): HTMLTableElement {
-  const head = h("tr", null, headings.map((heading) => h("th", { scope: "col" }, heading)));
-  const body = rows.map((row) => h("tr", null, row.map((cell) => h("td", null, cell))));
+  const head = h(
+    "tr",
+    null,
+    headings.map((heading) => h("th", { scope: "col" }, heading)),
+  );
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      null,
+      row.map((cell) => h("td", null, cell)),
+    ),
+  );
   return h("table", null, h("thead", null, head), h("tbody", null, body));
 }
 

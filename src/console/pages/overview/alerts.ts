@@ -44,13 +44,19 @@ function card(alert: Alert): HTMLElement {
       "div",
       { class: "row" },
       statusTag(alert.status),
-      h("h3", null, h("a", { href: alertLink(alert.id) }, first ? levelWords(first.level) : alert.identifier)),
+      h(
+        "h3",
+        null,
+        h("a", { href: alertLink(alert.id) }, first ? levelWords(first.level) : alert.identifier),
+      ),
       alertBadge(alert.state),
     ),
     first?.text && h("p", { class: "alert-card-text", dir: "auto" }, first.text),
     worst && [failures(worst), cellBar(worst.cells)],
-    alert.held && note("warn", `A message from ${alert.held.client} is not sent until an operator approves it.`),
-    alert.state === "suspended" && note("warn", "Restored from a backup. It may be on air: resume it or stop it."),
+    alert.held &&
+      note("warn", `A message from ${alert.held.client} is not sent until an operator approves it.`),
+    alert.state === "suspended" &&
+      note("warn", "Restored from a backup. It may be on air: resume it or stop it."),
     h("small", null, facts.filter(Boolean).join(" · ")),
   );
 }

@@ -3,7 +3,7 @@ import { alertLink } from "../../page";
 import { type Child, h } from "../../ui/dom";
 import { sentence, some, time } from "../../ui/format";
 import { badge, empty } from "../../ui/parts";
-import { alarmWords, eventWords, type Tone } from "../../ui/words";
+import { type Tone, alarmWords, eventWords } from "../../ui/words";
 
 const SEVERITIES: Record<Alarm["severity"], { rank: number; tone: Tone }> = {
   critical: { rank: 0, tone: "bad" },
@@ -11,7 +11,13 @@ const SEVERITIES: Record<Alarm["severity"], { rank: number; tone: Tone }> = {
   minor: { rank: 2, tone: "pending" },
 };
 
-function entry(lead: Child, words: string, alert: string | null, key: string, facts: (string | null)[]): Child {
+function entry(
+  lead: Child,
+  words: string,
+  alert: string | null,
+  key: string,
+  facts: (string | null)[],
+): Child {
   return h(
     "li",
     null,

@@ -67,7 +67,10 @@ function networkParts(context: Context) {
     fail() {},
     on: (event) => /^(cell|geocodes)/.test(event.type),
   });
-  const mapPanel = panel("Cell health, as the network reports it", h("div", { class: "overview-map" }, map.element));
+  const mapPanel = panel(
+    "Cell health, as the network reports it",
+    h("div", { class: "overview-map" }, map.element),
+  );
   mapPanel.id = "network";
   return [
     { element: mapPanel, dispose: () => [refresh, map].map((each) => each.dispose()) },

@@ -7,7 +7,12 @@ import { errorNote, note } from "../../ui/parts";
 
 /** `reason` says why an earlier session ended. */
 export function signInPage(signIn: (token: string) => Promise<void>, reason?: unknown): View {
-  const input = h("input", { id: "token", type: "password", autocomplete: "current-password", required: true });
+  const input = h("input", {
+    id: "token",
+    type: "password",
+    autocomplete: "current-password",
+    required: true,
+  });
   const button = h("button", { class: "primary" }, "Sign in");
   const fault = h("div", null, reason !== undefined && errorNote(reason));
 
@@ -31,9 +36,15 @@ export function signInPage(signIn: (token: string) => Promise<void>, reason?: un
     "form",
     { class: "panel stack", onsubmit },
     h("img", { src: "console/icon.svg", alt: "" }),
-    h("div", null, h("h1", null, "Cell Broadcast Centre"), h("p", { class: "muted" }, "Sign in with your client's token.")),
+    h(
+      "div",
+      null,
+      h("h1", null, "Cell Broadcast Centre"),
+      h("p", { class: "muted" }, "Sign in with your client's token."),
+    ),
     h("label", null, "Token", input),
-    !isSecureContext && note("warn", "This connection is not encrypted. Others on the network can read the token."),
+    !isSecureContext &&
+      note("warn", "This connection is not encrypted. Others on the network can read the token."),
     fault,
     button,
   );
