@@ -39,6 +39,7 @@ export interface Session {
   levels: string[];
   senders: string[];
   needs_approval: boolean;
+  drills_only: boolean;
   console: { title: string; tiles: null | { url: string; attribution: string; max_zoom: number } };
 }
 
