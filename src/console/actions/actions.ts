@@ -55,9 +55,14 @@ function approving(context: Context, alert: Alert, held: Held): Confirmation {
   return {
     title: "Broadcast this to the public?",
     body: [
-      h("p", null, "Approval releases this live warning to every handset in its area. A text once shown cannot be called back."),
+      h(
+        "p",
+        null,
+        "Approval releases this live warning to every handset in its area. A text once shown cannot be called back.",
+      ),
       alert.broadcasts.length > 0 && note("warn", "It replaces the version that is running."),
-      others.length > 0 && note("warn", `It also stops ${count(others.length, "other alert")}: ${others.join(", ")}.`),
+      others.length > 0 &&
+        note("warn", `It also stops ${count(others.length, "other alert")}: ${others.join(", ")}.`),
       heldHandsets(alert, held),
       origin(held),
     ],
@@ -71,7 +76,11 @@ function refusing(context: Context, alert: Alert, held: Held): Confirmation {
   const outcome = alert.broadcasts.length > 0 ? "The earlier version goes on as it is." : "The alert ends.";
   return {
     title: "Refuse this message?",
-    body: [h("p", null, `It is dropped, and will not be broadcast. ${outcome}`), heldHandsets(alert, held), origin(held)],
+    body: [
+      h("p", null, `It is dropped, and will not be broadcast. ${outcome}`),
+      heldHandsets(alert, held),
+      origin(held),
+    ],
     confirm: "Refuse the message",
     danger: true,
     action: () => order(context, "POST", alertPath(alert.id, "/refuse"), { identifier: held.identifier }),

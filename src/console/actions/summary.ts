@@ -30,7 +30,11 @@ export function timing(content: Broadcast | HeldInfo): string {
   const repeats = period > 0 ? `every ${period} s` : "once";
   const from = effective && new Date(effective) > new Date() ? ` from ${time(effective)}` : "";
   const times = "number_of_broadcasts" in content ? content.number_of_broadcasts : 0;
-  const end = expires ? ` until ${time(expires)}` : times > 0 ? `, ${count(times, "time")}` : ", with no expiry";
+  const end = expires
+    ? ` until ${time(expires)}`
+    : times > 0
+      ? `, ${count(times, "time")}`
+      : ", with no expiry";
   return period > 0 ? repeats + from + end : repeats + from;
 }
 
@@ -38,7 +42,13 @@ export function alertSummary(alert: Alert): HTMLElement {
   return h(
     "div",
     { class: "action-subject" },
-    h("div", { class: "row" }, statusTag(alert.status), h("strong", null, alertTitle(alert)), alertBadge(alert.state)),
+    h(
+      "div",
+      { class: "row" },
+      statusTag(alert.status),
+      h("strong", null, alertTitle(alert)),
+      alertBadge(alert.state),
+    ),
     contentsOf(alert).map((content) => [
       h("p", { class: "action-text", dir: "auto" }, content.text),
       h("small", null, `${languageWords(content.language)} · ${reach(content)}`),

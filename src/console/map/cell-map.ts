@@ -9,7 +9,7 @@ import { Inspector } from "./inspector";
 import { Legend } from "./legend";
 import { paintCells, paintRing, paintSites } from "./marks";
 import { Shapes } from "./shapes";
-import { type Frame, remPixels, Surface } from "./surface";
+import { type Frame, Surface, remPixels } from "./surface";
 import { Palette } from "./symbols";
 import type { Area, Box, MapView, Outlines } from "./types";
 import { gridQuery, outlineQuery, toBounds } from "./viewport";
@@ -63,7 +63,10 @@ export class CellMap {
       attributionControl: false,
       zoomAnimation: false,
       trackResize: false,
-      maxBounds: [[-85, -360], [85, 360]],
+      maxBounds: [
+        [-85, -360],
+        [85, 360],
+      ],
       zoomSnap: 0.25,
       minZoom: 1,
       maxZoom: 19,
@@ -145,9 +148,16 @@ export class CellMap {
       );
     const { source } = this.options;
     const seesNetwork = session.role !== "cbe";
-    if (source !== "map" || seesNetwork) this.feeds.cells = feed<MapView>(source, gridQuery, (view) => (this.cells = view));
-    if (source !== "map" && seesNetwork) this.feeds.sites = feed<MapView>("map", gridQuery, (view) => (this.sites = view));
-    this.feeds.outlines = feed<Outlines>("outlines", outlineQuery, (outlines) => this.shapes.setOutlines(outlines));
+    const grid = (path: string, layer: "cells" | "sites") => {
+      this.feeds[layer] = feed<MapView>(path, gridQuery, (view) => {
+        this[layer] = view;
+      });
+    };
+    if (source !== "map" || seesNetwork) grid(source, "cells");
+    if (source !== "map" && seesNetwork) grid("map", "sites");
+    this.feeds.outlines = feed<Outlines>("outlines", outlineQuery, (outlines) =>
+      this.shapes.setOutlines(outlines),
+    );
   }
 
   private hasSize(): boolean {
@@ -180,7 +190,9 @@ export class CellMap {
     if (!bounds.isValid() || this.framed?.equals(bounds)) return;
     this.framed = bounds;
     const margin = remPixels() * 2.5;
-    this.steer(() => this.leaflet.fitBounds(bounds, { padding: [margin, margin], maxZoom: CLOSE_ZOOM + 1, animate: false }));
+    this.steer(() =>
+      this.leaflet.fitBounds(bounds, { padding: [margin, margin], maxZoom: CLOSE_ZOOM + 1, animate: false }),
+    );
   }
 
   private zoomTo(box: Box): void {
@@ -200,7 +212,12 @@ export class CellMap {
     const fault = Object.values(this.feeds).find((feed) => feed.fault)?.fault;
     fill(this.faults, fault && note("warn", `The map is not up to date: ${fault}`));
     this.element.classList.toggle("map-old", Boolean(this.feeds.cells?.fault));
-    this.legend.show(this.cells, this.options.quiet ?? false, this.areaKinds, this.sites.total > this.cells.total);
+    this.legend.show(
+      this.cells,
+      this.options.quiet ?? false,
+      this.areaKinds,
+      this.sites.total > this.cells.total,
+    );
     this.frame();
     this.surface.redraw();
   }
@@ -208,7 +225,9 @@ export class CellMap {
   private paint(frame: Frame): void {
     paintGraticule(frame);
     paintSites(frame, this.options.quiet ? this.cells : this.sites);
-    const marks = paintCells(frame, this.options.quiet ? NOTHING : this.cells, () => this.shapes.paintNames(frame));
+    const marks = paintCells(frame, this.options.quiet ? NOTHING : this.cells, () =>
+      this.shapes.paintNames(frame),
+    );
     this.inspector?.setMarks(marks);
     if (this.ring) paintRing(frame, this.ring);
     paintMargins(frame);

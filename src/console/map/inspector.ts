@@ -13,7 +13,12 @@ function describe(subject: Bin | MapCell): Child[] {
     return [
       h("strong", null, subject.name || `Cell ${subject.cell}`),
       h("div", null, stateWord(subject.state), subject.reason && `: ${reasonWords(subject.reason)}`),
-      h("small", null, subject.name && `Cell ${subject.cell} · `, `${nodeWord(subject.radio)} ${subject.node}`),
+      h(
+        "small",
+        null,
+        subject.name && `Cell ${subject.cell} · `,
+        `${nodeWord(subject.radio)} ${subject.node}`,
+      ),
     ];
   }
   const states = [...MARK_STATES].reverse().filter((state) => subject.cells[state]);

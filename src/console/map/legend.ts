@@ -4,7 +4,11 @@ import { CELL_STATES } from "../ui/words";
 import { MARK_STATES, type Palette } from "./symbols";
 import type { Area, MapView, MarkState } from "./types";
 
-const AREA_WORDS: Record<Area["kind"], string> = { area: "Warning area", held: "Held area", ended: "Ended area" };
+const AREA_WORDS: Record<Area["kind"], string> = {
+  area: "Warning area",
+  held: "Held area",
+  ended: "Ended area",
+};
 
 export function stateWord(state: MarkState): string {
   if (state === "held") return "Awaiting approval";
@@ -24,15 +28,27 @@ export class Legend {
 
   show(view: MapView, quiet: boolean, areas: Area["kind"][], otherSites: boolean): void {
     const states = quiet ? [] : [...MARK_STATES].reverse().filter((state) => cellsIn(view, state) > 0);
-    const swatch = (kind: string, words: string) => h("span", null, h("i", { class: `map-key-${kind}` }), words);
+    const swatch = (kind: string, words: string) =>
+      h("span", null, h("i", { class: `map-key-${kind}` }), words);
     fill(
       this.element,
       states.map((state) =>
-        h("span", { "data-state": state }, this.symbol(state), `${stateWord(state)} ${number(cellsIn(view, state))}`),
+        h(
+          "span",
+          { "data-state": state },
+          this.symbol(state),
+          `${stateWord(state)} ${number(cellsIn(view, state))}`,
+        ),
       ),
       areas.map((kind) => swatch(kind, AREA_WORDS[kind])),
       (quiet || otherSites) && swatch("site", quiet ? "Cell sites" : "Other sites"),
-      view.bounds && h("span", { class: "map-total" }, `${count(view.total, "cell")} in view`, !view.cells && view.total > 0 && ", grouped"),
+      view.bounds &&
+        h(
+          "span",
+          { class: "map-total" },
+          `${count(view.total, "cell")} in view`,
+          !view.cells && view.total > 0 && ", grouped",
+        ),
     );
   }
 

@@ -60,7 +60,9 @@ function cellMark(frame: Frame, cell: MapCell): Mark {
 
 function paintSectors(frame: Frame, cells: MapCell[]): void {
   const { pen, palette, rem, size } = frame;
-  const shapes = cells.map((cell) => ({ cell, ...coverage(frame, cell) })).filter(({ reach }) => reach > rem * 0.6);
+  const shapes = cells
+    .map((cell) => ({ cell, ...coverage(frame, cell) }))
+    .filter(({ reach }) => reach > rem * 0.6);
   // Coverage that overlaps many times over would hide the symbols. Stubs then show only the directions.
   const covered = shapes.reduce((sum, { reach, width }) => sum + (Math.PI * reach ** 2 * width) / 360, 0);
   const crowded = covered > 2 * size.x * size.y && shapes.length > 9;
@@ -71,7 +73,13 @@ function paintSectors(frame: Frame, cells: MapCell[]): void {
     pen.fillStyle = pen.strokeStyle = palette.colour(cell.state);
     pen.beginPath();
     if (width < 360) pen.moveTo(site.x, site.y);
-    pen.arc(site.x, site.y, crowded ? Math.min(reach, rem * 2.1) : reach, angle(middle - width / 2), angle(middle + width / 2));
+    pen.arc(
+      site.x,
+      site.y,
+      crowded ? Math.min(reach, rem * 2.1) : reach,
+      angle(middle - width / 2),
+      angle(middle + width / 2),
+    );
     pen.closePath();
     pen.globalAlpha = cell.state === "failed" ? 0.16 : 0.07;
     pen.fill();
@@ -116,7 +124,13 @@ export function paintSites(frame: Frame, view: MapView): void {
   for (const place of view.cells ?? view.bins) {
     const { x, y } = map.latLngToContainerPoint([place.lat, place.lon]);
     pen.beginPath();
-    pen.arc(x, y, rem * ("cell" in place ? 0.15 : 0.07 + 0.2 * (place.cells.total / most) ** 0.35), 0, 2 * Math.PI);
+    pen.arc(
+      x,
+      y,
+      rem * ("cell" in place ? 0.15 : 0.07 + 0.2 * (place.cells.total / most) ** 0.35),
+      0,
+      2 * Math.PI,
+    );
     pen.fill();
   }
 }

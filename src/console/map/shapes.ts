@@ -37,16 +37,26 @@ export class Shapes {
   setOutlines({ features }: Outlines): void {
     this.outlines.clearLayers();
     this.names = features.map((feature) => {
-      const layer = L.geoJSON(feature, { pane: "outlines", interactive: false, style: { className: "map-outline" } });
+      const layer = L.geoJSON(feature, {
+        pane: "outlines",
+        interactive: false,
+        style: { className: "map-outline" },
+      });
       this.outlines.addLayer(layer);
-      return { text: feature.properties.name ?? feature.properties.code, bounds: layer.getBounds(), rings: ringsOf(feature.geometry) };
+      return {
+        text: feature.properties.name ?? feature.properties.code,
+        bounds: layer.getBounds(),
+        rings: ringsOf(feature.geometry),
+      };
     });
   }
 
   setAreas(areas: Area[]): void {
     this.areas.clearLayers();
     for (const { geometry, kind } of areas) {
-      this.areas.addLayer(L.geoJSON(geometry, { interactive: false, style: { className: `map-shape-${kind}` } }));
+      this.areas.addLayer(
+        L.geoJSON(geometry, { interactive: false, style: { className: `map-shape-${kind}` } }),
+      );
     }
   }
 
@@ -67,7 +77,9 @@ export class Shapes {
       const [left, right] = [Math.max(from.x, 0), Math.min(to.x, size.x)];
       const [top, bottom] = [Math.max(from.y, 0), Math.min(to.y, size.y)];
       if (right - left < rem * 3 || bottom - top < rem * 2) continue;
-      const places = NAME_PLACES.map(([x, y]) => L.point(left + (right - left) * x, top + (bottom - top) * y));
+      const places = NAME_PLACES.map(([x, y]) =>
+        L.point(left + (right - left) * x, top + (bottom - top) * y),
+      );
       const middle = places.find((place) => encloses(rings, map.containerPointToLatLng(place)));
       if (!middle) continue;
       const half = L.point(pen.measureText(text).width / 2 + rem / 2, rem);

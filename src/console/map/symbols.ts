@@ -40,10 +40,19 @@ function trace(pen: Pen, state: MarkState, x: number, y: number, r: number): "fi
       pen.rect(x - r * 0.75, y - r * 0.75, r * 1.5, r * 1.5);
       return state === "held" ? "stroke" : "fill";
     case "stopping":
-      polygon(pen, x, y, r * 1.15, [[-1, -0.8], [1, -0.8], [0, 1]]);
+      polygon(pen, x, y, r * 1.15, [
+        [-1, -0.8],
+        [1, -0.8],
+        [0, 1],
+      ]);
       return "fill";
     case "uncertain":
-      polygon(pen, x, y, r * 1.3, [[0, -1], [1, 0], [0, 1], [-1, 0]]);
+      polygon(pen, x, y, r * 1.3, [
+        [0, -1],
+        [1, 0],
+        [0, 1],
+        [-1, 0],
+      ]);
       return "fill";
     case "failed":
       for (const side of [-r, r]) {
@@ -62,7 +71,8 @@ export class Palette {
 
   colour(name: string): string {
     // Empty until the element is in the document.
-    const colour = this.colours.get(name) || getComputedStyle(this.element).getPropertyValue(`--map-${name}`).trim();
+    const colour =
+      this.colours.get(name) || getComputedStyle(this.element).getPropertyValue(`--map-${name}`).trim();
     this.colours.set(name, colour);
     return colour;
   }

@@ -28,7 +28,10 @@ function bbox(map: L.Map): string {
 }
 
 export function gridQuery(map: L.Map): Query {
-  const { x, y } = map.getSize().divideBy(remPixels() * BIN_REM).round();
+  const { x, y } = map
+    .getSize()
+    .divideBy(remPixels() * BIN_REM)
+    .round();
   return { bbox: bbox(map), columns: clamp(x, 1, 256), rows: clamp(y, 1, 256) };
 }
 

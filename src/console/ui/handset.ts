@@ -25,7 +25,12 @@ export function handset({ level, language, text, drill, caption }: HandsetConten
   const words = text
     ? h("p", { class: "handset-text", lang: language, dir: "auto" }, text)
     : h("p", { class: "handset-blank" }, "No text");
-  const title = h("div", { class: "handset-title" }, h("i", { "aria-hidden": "true" }, "!"), `${levelWords(level)} alert`);
+  const title = h(
+    "div",
+    { class: "handset-title" },
+    h("i", { "aria-hidden": "true" }, "!"),
+    `${levelWords(level)} alert`,
+  );
   return h(
     "figure",
     { class: drill ? "handset drill" : "handset" },

@@ -7,7 +7,7 @@ import { type Child, h } from "../../ui/dom";
 import { count, sentence, some, time } from "../../ui/format";
 import { handset } from "../../ui/handset";
 import { badge, cellBar, empty, note, panel } from "../../ui/parts";
-import { eventWords, type Tone } from "../../ui/words";
+import { type Tone, eventWords } from "../../ui/words";
 import type { Situation } from "./load";
 
 /** The worst first. */
@@ -27,8 +27,12 @@ export function cellsPanel({ cells }: Situation): Child {
 export function peersPanel(alert: Alert): Child {
   const rank = (state: string) => Object.keys(PEER_TONES).indexOf(state);
   const answers = alert.broadcasts.flatMap((broadcast) => broadcast.peers);
-  answers.sort((a, b) => rank(a.state) - rank(b.state) || a.name.localeCompare(b.name, "en", { numeric: true }));
-  const worst = answers.filter((peer, index) => answers.findIndex(({ name }) => name === peer.name) === index);
+  answers.sort(
+    (a, b) => rank(a.state) - rank(b.state) || a.name.localeCompare(b.name, "en", { numeric: true }),
+  );
+  const worst = answers.filter(
+    (peer, index) => answers.findIndex(({ name }) => name === peer.name) === index,
+  );
   const rows = worst.map(({ name, state, cause, detail }) =>
     h(
       "li",
@@ -49,7 +53,12 @@ function broadcastText(alert: Alert, broadcast: Broadcast, withCells: boolean): 
     "div",
     { class: "alert-text" },
     handset({ ...broadcast, drill: alert.status !== "Actual", caption }),
-    h("small", null, repeats && [sentence(timing(broadcast)), h("br")], `Message ${message_id} · serial ${serial_number}`),
+    h(
+      "small",
+      null,
+      repeats && [sentence(timing(broadcast)), h("br")],
+      `Message ${message_id} · serial ${serial_number}`,
+    ),
     withCells && cellBar(broadcast.cells),
   );
 }
@@ -60,9 +69,21 @@ export function textPanels(alert: Alert): Child {
   const stack = (title: string, ...children: Child[]) => panel(title, h("div", { class: "stack" }, children));
   return [
     held && stack("Awaits approval", heldHandsets(alert, held)),
-    notices.length > 0 && stack("Notices", notices.map(({ code, detail }) => note("warn", detail, " ", h("code", null, code)))),
-    broadcasts.length > 0 && stack("On a handset", broadcasts.map((each) => broadcastText(alert, each, differ))),
-    ending.length > 0 && stack("Replaced, not yet stopped", ending.map((each) => broadcastText(alert, each, true))),
+    notices.length > 0 &&
+      stack(
+        "Notices",
+        notices.map(({ code, detail }) => note("warn", detail, " ", h("code", null, code))),
+      ),
+    broadcasts.length > 0 &&
+      stack(
+        "On a handset",
+        broadcasts.map((each) => broadcastText(alert, each, differ)),
+      ),
+    ending.length > 0 &&
+      stack(
+        "Replaced, not yet stopped",
+        ending.map((each) => broadcastText(alert, each, true)),
+      ),
   ];
 }
 

@@ -31,10 +31,23 @@ export type DoubtfulState = (typeof DOUBTFUL_STATES)[number];
 async function countCells(api: Client, alert: Alert, signal: AbortSignal): Promise<CellCounts> {
   const [first, second] = alert.broadcasts;
   if (first && !second) return first.cells;
-  const counts = { total: 0, pending: 0, accepted: 0, broadcasting: 0, failed: 0, uncertain: 0, stopping: 0, stopped: 0 };
+  const counts = {
+    total: 0,
+    pending: 0,
+    accepted: 0,
+    broadcasting: 0,
+    failed: 0,
+    uncertain: 0,
+    stopping: 0,
+    stopped: 0,
+  };
   if (!first) return counts;
   // Languages share cells, so their counts cannot be added.
-  const { bins } = await api.get<MapView>(alertPath(alert.id, "/map"), { columns: 1, rows: 1, limit: 1 }, signal);
+  const { bins } = await api.get<MapView>(
+    alertPath(alert.id, "/map"),
+    { columns: 1, rows: 1, limit: 1 },
+    signal,
+  );
   for (const state of Object.keys(counts).filter((key) => key !== "total") as CellState[]) {
     counts[state] = bins.reduce((sum, bin) => sum + (bin.cells[state] ?? 0), 0);
     counts.total += counts[state];
@@ -42,14 +55,21 @@ async function countCells(api: Client, alert: Alert, signal: AbortSignal): Promi
   return counts;
 }
 
-export async function loadSituation(api: Client, alert: Alert, nodeLimit: number, signal: AbortSignal): Promise<Situation> {
+export async function loadSituation(
+  api: Client,
+  alert: Alert,
+  nodeLimit: number,
+  signal: AbortSignal,
+): Promise<Situation> {
   const nodes: Situation["nodes"] = {};
   const present = (state: DoubtfulState) =>
     [...alert.broadcasts, ...alert.ending].some(
       (broadcast) => broadcast.cells[state] > 0 || (state === "failed" && broadcast.failed_nodes.length > 0),
     );
   const lists = DOUBTFUL_STATES.filter(present).map((state) =>
-    api.get<NodeList>(alertPath(alert.id, "/nodes"), { state, limit: nodeLimit }, signal).then((list) => [state, list] as const),
+    api
+      .get<NodeList>(alertPath(alert.id, "/nodes"), { state, limit: nodeLimit }, signal)
+      .then((list) => [state, list] as const),
   );
   const [cells, found] = await Promise.all([countCells(api, alert, signal), Promise.all(lists)]);
   for (const [state, list] of found) if (list.total > 0) nodes[state] = list;
@@ -68,6 +88,11 @@ export async function loadAreas(api: Client, id: string, signal: AbortSignal): P
   return [...new Map(areas.map((area) => [JSON.stringify(area), area])).values()];
 }
 
-export function loadEvents(api: Client, id: string, limit: number, signal: AbortSignal): Promise<List<AuditEvent>> {
+export function loadEvents(
+  api: Client,
+  id: string,
+  limit: number,
+  signal: AbortSignal,
+): Promise<List<AuditEvent>> {
   return api.get(alertPath(id, "/events"), { order: "desc", limit }, signal);
 }

@@ -25,7 +25,8 @@ export function countNodes({ items, total }: NodeList): string {
 function nodeRow(node: AlertNode, state: DoubtfulState, { locate }: NodeHandlers): HTMLElement {
   const { lat, lon } = node;
   const identity = `${nodeWord(node.radio)} ${node.node}`;
-  const extent = node.total > 0 ? `${number(node.cells)} of ${count(node.total, "cell")}` : "Not in the cell database";
+  const extent =
+    node.total > 0 ? `${number(node.cells)} of ${count(node.total, "cell")}` : "Not in the cell database";
   const reasons = Object.entries(node.reasons);
   const content = [
     mark(CELL_STATES[state].tone),
@@ -33,12 +34,19 @@ function nodeRow(node: AlertNode, state: DoubtfulState, { locate }: NodeHandlers
       "span",
       null,
       h("strong", null, node.name || identity),
-      reasons.map(([reason, cells]) => h("span", { title: reason }, reasonWords(reason), reasons.length > 1 && ` (${cells})`)),
+      reasons.map(([reason, cells]) =>
+        h("span", { title: reason }, reasonWords(reason), reasons.length > 1 && ` (${cells})`),
+      ),
       h("small", null, [node.name && identity, extent, node.peer].filter(Boolean).join(" · ")),
     ),
   ];
   if (lat === null || lon === null) return h("li", null, h("div", { class: "node" }, content));
-  const button = { type: "button", class: "node", title: "Show on the map", "data-key": `${state} ${node.node}` };
+  const button = {
+    type: "button",
+    class: "node",
+    title: "Show on the map",
+    "data-key": `${state} ${node.node}`,
+  };
   return h("li", null, h("button", { ...button, onclick: () => locate(lat, lon) }, content));
 }
 
@@ -50,8 +58,18 @@ export function nodePanels({ nodes }: Situation, handlers: NodeHandlers): Child 
     const more = handlers.more && h("button", { type: "button", onclick: handlers.more }, "Show more");
     return panel(
       [TITLES[state], h("span", { class: "panel-count" }, countNodes(list))],
-      h("ul", { class: "nodes", "data-state": state }, items.map((node) => nodeRow(node, state, handlers))),
-      total > items.length && h("div", { class: "row spread" }, h("small", null, `${number(total - items.length)} more are on the map`), more),
+      h(
+        "ul",
+        { class: "nodes", "data-state": state },
+        items.map((node) => nodeRow(node, state, handlers)),
+      ),
+      total > items.length &&
+        h(
+          "div",
+          { class: "row spread" },
+          h("small", null, `${number(total - items.length)} more are on the map`),
+          more,
+        ),
     );
   });
 }

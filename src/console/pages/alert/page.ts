@@ -10,7 +10,7 @@ import { type Child, fill, h } from "../../ui/dom";
 import { time } from "../../ui/format";
 import { alertBadge, empty, errorNote, statusTag } from "../../ui/parts";
 import { cellsPanel, peersPanel, textPanels, timelinePanel } from "./details";
-import { loadAreas, loadEvents, loadSituation, type Situation } from "./load";
+import { type Situation, loadAreas, loadEvents, loadSituation } from "./load";
 import { nodePanels } from "./nodes";
 import { verdict } from "./verdict";
 
@@ -29,8 +29,19 @@ function update(parent: Element, version: unknown, ...children: Child[]): void {
 
 function heading(alert: Alert): Child {
   return [
-    h("div", { class: "row" }, statusTag(alert.status), h("h1", null, alertTitle(alert)), alertBadge(alert.state)),
-    h("small", null, `From ${alert.sender} through ${alert.client} at ${time(alert.created_at)} · `, h("code", null, alert.identifier)),
+    h(
+      "div",
+      { class: "row" },
+      statusTag(alert.status),
+      h("h1", null, alertTitle(alert)),
+      alertBadge(alert.state),
+    ),
+    h(
+      "small",
+      null,
+      `From ${alert.sender} through ${alert.client} at ${time(alert.created_at)} · `,
+      h("code", null, alert.identifier),
+    ),
   ];
 }
 
@@ -63,9 +74,20 @@ class AlertView implements View {
       column("Texts and timeline", this.texts, this.faults.events, this.timeline),
     );
     const top = h("div", { class: "alert-top" }, this.heading, this.actions);
-    this.element = h("div", { class: "page stack alert-page" }, top, this.faults.situation, this.verdict, this.body);
+    this.element = h(
+      "div",
+      { class: "page stack alert-page" },
+      top,
+      this.faults.situation,
+      this.verdict,
+      this.body,
+    );
 
-    const follow = <Data>(part: keyof AlertView["faults"], load: (signal: AbortSignal) => Promise<Data>, show: (data: Data) => void) => ({
+    const follow = <Data>(
+      part: keyof AlertView["faults"],
+      load: (signal: AbortSignal) => Promise<Data>,
+      show: (data: Data) => void,
+    ) => ({
       load,
       show: (data: Data) => {
         fill(this.faults[part]);
@@ -76,11 +98,19 @@ class AlertView implements View {
     });
     this.watches = {
       situation: watch(stream, {
-        ...follow("situation", (signal) => this.load(signal), (data) => this.show(data)),
+        ...follow(
+          "situation",
+          (signal) => this.load(signal),
+          (data) => this.show(data),
+        ),
         everyMs: POLL_MS,
       }),
       areas: watch(stream, {
-        ...follow("areas", (signal) => loadAreas(api, id, signal), (areas) => this.map.setAreas(areas)),
+        ...follow(
+          "areas",
+          (signal) => loadAreas(api, id, signal),
+          (areas) => this.map.setAreas(areas),
+        ),
         // An area can be megabytes, and alarms do not change it.
         on: (event) => event.alert === id && !event.type.startsWith("alarm_"),
       }),
@@ -112,7 +142,11 @@ class AlertView implements View {
   private async load(signal: AbortSignal): Promise<Situation> {
     const { api, id } = this.context;
     const alert = await api.get<Alert>(alertPath(id), {}, signal);
-    const reaches = alert.broadcasts.map(({ text, serial_number, cells }) => [text, serial_number, cells.total - cells.stopped]);
+    const reaches = alert.broadcasts.map(({ text, serial_number, cells }) => [
+      text,
+      serial_number,
+      cells.total - cells.stopped,
+    ]);
     const actions = alertActions(this.context, alert, () => this.watches.situation.refresh());
     update(this.heading, [alert.state, alertTitle(alert)], heading(alert));
     update(this.actions, [alert.state, alert.held, reaches], actions);
@@ -136,16 +170,28 @@ class AlertView implements View {
   private showNodes(situation: Situation): void {
     const lists = () => [...this.nodes.querySelectorAll("ul")];
     const scrolled = new Map(lists().map((list) => [list.dataset.state, list.scrollTop]));
-    const handlers = { locate: (lat: number, lon: number) => this.map.flyTo(lat, lon), more: this.more("nodes") };
+    const handlers = {
+      locate: (lat: number, lon: number) => this.map.flyTo(lat, lon),
+      more: this.more("nodes"),
+    };
     update(this.nodes, situation.nodes, nodePanels(situation, handlers));
     for (const list of lists()) list.scrollTop = scrolled.get(list.dataset.state) ?? 0;
   }
 
   private fail(part: keyof AlertView["faults"], error: unknown): void {
-    const leads = { situation: "What you see is not up to date", areas: "The area could not be read", events: "The timeline is not up to date" };
+    const leads = {
+      situation: "What you see is not up to date",
+      areas: "The area could not be read",
+      events: "The timeline is not up to date",
+    };
     const loaded = !this.body.hidden;
     const absent = error instanceof ApiError && error.status === 404;
-    if (part === "situation" && !versions.has(this.heading)) fill(this.heading, h("h1", null, absent ? "No such alert" : "Alert"), h("a", { href: "#/" }, "Go to the overview"));
+    if (part === "situation" && !versions.has(this.heading))
+      fill(
+        this.heading,
+        h("h1", null, absent ? "No such alert" : "Alert"),
+        h("a", { href: "#/" }, "Go to the overview"),
+      );
     if (part === "situation") this.element.classList.add("alert-old");
     fill(this.faults[part], errorNote(error, loaded || part !== "situation" ? leads[part] : ""));
   }
