@@ -4,7 +4,7 @@ import type { Alert, Broadcast, HeldInfo } from "../../api/types";
 import { alertLink } from "../../page";
 import { confirmDialog } from "../../ui/dialog";
 import { type Child, h } from "../../ui/dom";
-import { count, number, some, time } from "../../ui/format";
+import { count, some, time } from "../../ui/format";
 import { handset } from "../../ui/handset";
 import { errorNote, note } from "../../ui/parts";
 import { levelWords, reasonWords } from "../../ui/words";
@@ -39,7 +39,7 @@ function factsOf(alert: Alert, composer: Composer): Child {
   return [
     h("p", { class: "reach" }, first.whole_network ? `The whole network: ${cells}` : cells),
     failures.map(([reason, cells]) =>
-      note("bad", `${number(cells)} would not broadcast it now. ${reasonWords(reason)}.`),
+      note("bad", `${count(cells, "cell")} would not broadcast it now. ${reasonWords(reason)}.`),
     ),
     foreign &&
       note(
