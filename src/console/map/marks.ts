@@ -63,7 +63,7 @@ function paintSectors(frame: Frame, cells: MapCell[]): void {
   const shapes = cells
     .map((cell) => ({ cell, ...coverage(frame, cell) }))
     .filter(({ reach }) => reach > rem * 0.6);
-  // Coverage that overlaps many times over would hide the symbols. Stubs then show only the directions.
+  // Coverage that overlaps many times over would hide the symbols. Spokes then show only the directions.
   const covered = shapes.reduce((sum, { reach, width }) => sum + (Math.PI * reach ** 2 * width) / 360, 0);
   const crowded = covered > 2 * size.x * size.y && shapes.length > 9;
   if (crowded && shapes.length * (rem * 4) ** 2 > size.x * size.y * 3) return;
@@ -72,15 +72,14 @@ function paintSectors(frame: Frame, cells: MapCell[]): void {
     const middle = cell.azimuth ?? 0;
     pen.fillStyle = pen.strokeStyle = palette.colour(cell.state);
     pen.beginPath();
-    if (width < 360) pen.moveTo(site.x, site.y);
-    pen.arc(
-      site.x,
-      site.y,
-      crowded ? Math.min(reach, rem * 2.1) : reach,
-      angle(middle - width / 2),
-      angle(middle + width / 2),
-    );
-    pen.closePath();
+    if (!crowded) {
+      if (width < 360) pen.moveTo(site.x, site.y);
+      pen.arc(site.x, site.y, reach, angle(middle - width / 2), angle(middle + width / 2));
+      pen.closePath();
+    } else if (width < 360) {
+      pen.moveTo(site.x, site.y);
+      pen.lineTo(site.x + rem * Math.cos(angle(middle)), site.y + rem * Math.sin(angle(middle)));
+    }
     pen.globalAlpha = cell.state === "failed" ? 0.16 : 0.07;
     pen.fill();
     pen.globalAlpha = cell.state === "failed" ? 0.6 : 0.25;
