@@ -25,7 +25,7 @@ install(FILES proto/CBCD-MIB.txt DESTINATION ${CMAKE_INSTALL_DATADIR}/snmp/mibs)
 
 install(DIRECTORY docs/ TYPE DOC PATTERN man EXCLUDE)
 install(FILES LICENSE TYPE DOC RENAME copyright)
-# The console has Leaflet built in. Slim images drop /usr/share/doc, but keep the copyright files.
+# The console has Leaflet built in.
 install(FILES /usr/share/doc/libjs-leaflet/copyright TYPE DOC RENAME copyright.leaflet)
 
 file(GLOB pages CONFIGURE_DEPENDS docs/man/*.[1-8])

@@ -23,6 +23,7 @@ with ExitStack() as stack:
     browser.sign_in(bed.cbcd.operator, f"#/alerts/{alert['id']}")
     browser.wait_text(demo.BLOCKED[-1].node)
     browser.wait_text("On air", ".map")
+    browser.wait_text("Warning area", ".map")
     browser.wait_gone("Loading")
     picture = Image.open(io.BytesIO(browser.driver.get_screenshot_as_png())).convert("RGB")
     picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(sys.argv[1], optimize=True)

@@ -47,7 +47,7 @@ def test_a_blocked_enb_appears_as_failed_without_a_reload(start_lab, browser):
     lab.sim.set_nodes("blocked", site.node)
     lab.cbcd.post(first.update(Info("Leave at once.", lab.west.area)))
     browser.wait_text("Not on air in 3 of 12 cells", "#verdict")
-    browser.wait_text("At 1 eNB. Its node broadcasts in no cell.", "#verdict")
+    browser.wait_text("At 1 eNB. The node reports no broadcast.", "#verdict")
     browser.wait_text(f"3 of 3 cells · {lab.peer}", ".nodes[data-state=failed]")
     browser.wait_text("Failed 3", ".map-legend")
     browser.wait_text("Leave at once.", ".handset")

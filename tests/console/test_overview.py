@@ -1,9 +1,11 @@
 """Signing in, the overview, and what each role is offered."""
 
+import hashlib
 import html
 
 from harness import Info
 from selenium.webdriver.common.keys import Keys
+from testbed.process import free_port
 
 MARKUP = "<img src=x><b>Leave</b> and stay away"
 
@@ -47,6 +49,7 @@ def test_what_is_offered_follows_the_role(lab, browser):
 def test_a_blocked_enb_and_a_lost_peer_appear_without_a_reload_and_markup_stays_text(lab, browser):
     browser.sign_in(lab.cbcd.viewer)
     browser.wait_text("No alarm is raised", "#alarms")
+    browser.wait_text("No fault reported", "#network")
     blocked = lab.west.sites[0].node
     lab.sim.set_nodes("blocked", blocked)
     # cbcd turns HTML into plain text, so escaped markup is what reaches the page as markup.
@@ -55,6 +58,7 @@ def test_a_blocked_enb_and_a_lost_peer_appear_without_a_reload_and_markup_stays_
     browser.wait_text(f"Not on air at {blocked}", "#current-alerts")
     browser.wait_text("9 on air", "#current-alerts")
     browser.wait_text(blocked, "#alarms")
+    browser.wait_text("Failed 3", "#network")
     browser.wait_text("Alert accepted", "#recent-history")
     assert browser.text(".alert-card-text") == MARKUP
     assert browser.all(".alert-card :is(img, b)") == []
@@ -86,3 +90,25 @@ def test_the_files_come_with_a_strict_policy_and_are_revalidated(lab):
         again = lab.cbcd.anonymous.request("GET", path, None, {"If-None-Match": reply.headers["etag"]})
         assert (again.status, again.body) == (304, b"")
     assert lab.cbcd.anonymous.request("GET", "/console/other.js").status == 404
+
+
+def test_the_title_stays_text_and_tiles_widen_the_policy_only_for_images(start_lab, browser):
+    origin = f"http://127.0.0.1:{free_port()}"
+    lab = start_lab(console={"title": MARKUP, "tiles_url": origin + "/{z}/{x}/{y}.png"})
+    policy = lab.cbcd.anonymous.request("GET", "/").headers["content-security-policy"]
+    assert [part for part in policy.split("; ") if origin in part] == [f"img-src 'self' data: {origin}"]
+    browser.sign_in(lab.cbcd.viewer)
+    assert browser.text(".brand") == MARKUP
+    assert browser.find("img.leaflet-tile").get_attribute("src").startswith(origin)
+
+
+def test_a_withdrawn_token_ends_the_session(lab, browser):
+    browser.sign_in(lab.cbcd.viewer)
+    browser.wait_gone("Loading")
+    config = lab.cbcd.config_path
+    digest = hashlib.sha256(lab.cbcd.viewer.token.encode()).hexdigest()
+    config.write_text(config.read_text().replace(digest, digest[::-1]))
+    assert lab.cbcd.stop() == 0
+    lab.cbcd.start()
+    browser.wait_text("no longer accepts your token", ".sign-in")
+    assert browser.all(".overview") == []

@@ -33,8 +33,8 @@ export const ALERT_STATES: Record<AlertState, { word: string; tone: Tone }> = {
 const NODES: Record<string, string> = { lte: "eNB", nr: "gNB", umts: "RNC", gsm: "site" };
 
 const REASONS: Record<string, string> = {
-  empty_area: "Its node broadcasts in no cell",
-  not_scheduled: "Its node left the cell out",
+  empty_area: "The node reports no broadcast",
+  not_scheduled: "The node left the cell out",
   unknown_tracking_area: "The peer does not know the tracking area",
   rejected: "The peer refused the request",
   cell_failure: "The cell reported a failure",

@@ -1,9 +1,10 @@
+import { alertTitle } from "../../actions/summary";
 import type { Alert, Broadcast, CellCounts } from "../../api/types";
 import { alertLink } from "../../page";
 import { type Child, h } from "../../ui/dom";
 import { count, some, time } from "../../ui/format";
 import { alertBadge, cellBar, empty, note, statusTag } from "../../ui/parts";
-import { ALERT_STATES, levelWords, reasonWords } from "../../ui/words";
+import { ALERT_STATES, reasonWords } from "../../ui/words";
 
 function onAir(cells: CellCounts): number {
   return cells.broadcasting + cells.accepted;
@@ -19,9 +20,13 @@ function failures(broadcast: Broadcast): Child {
   const reasons = Object.entries(broadcast.failure_reasons);
   const nodes = broadcast.failed_nodes;
   if (reasons.length === 0 && nodes.length === 0) return null;
+  // An identity is not broken at its hyphens.
+  const named = some(nodes)
+    .split(/( )/)
+    .map((word) => (word === " " ? word : h("span", { class: "node" }, word)));
   return note(
     "bad",
-    h("strong", null, nodes.length > 0 ? `Not on air at ${some(nodes)}` : "Not on air"),
+    h("strong", null, "Not on air", nodes.length > 0 && [" at ", named]),
     reasons.map(([reason, cells]) => h("p", null, `${reasonWords(reason)} (${count(cells, "cell")})`)),
   );
 }
@@ -30,12 +35,13 @@ function card(alert: Alert): HTMLElement {
   const contents = alert.broadcasts.length > 0 ? alert.broadcasts : (alert.held?.infos ?? alert.ending);
   const first = contents[0];
   const worst = worstOf(alert.broadcasts) ?? worstOf(alert.ending);
+  const differ = new Set(alert.broadcasts.map((each) => JSON.stringify(each.cells))).size > 1;
   const facts = [
     alert.sender,
     time(alert.created_at),
     first?.whole_network && "whole network",
     some([...new Set(contents.map((each) => each.language))], 6),
-    alert.broadcasts.length > 1 && `counts are of the worst of ${alert.broadcasts.length} broadcasts`,
+    differ && `counts are of the worst of ${alert.broadcasts.length} broadcasts`,
   ];
   return h(
     "article",
@@ -44,11 +50,7 @@ function card(alert: Alert): HTMLElement {
       "div",
       { class: "row" },
       statusTag(alert.status),
-      h(
-        "h3",
-        null,
-        h("a", { href: alertLink(alert.id) }, first ? levelWords(first.level) : alert.identifier),
-      ),
+      h("h3", null, h("a", { href: alertLink(alert.id) }, alertTitle(alert))),
       alertBadge(alert.state),
     ),
     first?.text && h("p", { class: "alert-card-text", dir: "auto" }, first.text),

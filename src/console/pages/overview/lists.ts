@@ -26,7 +26,8 @@ function entry(
       "div",
       null,
       alert ? h("a", { href: alertLink(alert), "data-key": key }, words) : words,
-      h("small", null, facts.filter(Boolean).join(" · ")),
+      " ",
+      h("small", null, [...new Set(facts)].filter(Boolean).join(" · ")),
     ),
   );
 }

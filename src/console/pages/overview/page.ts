@@ -4,7 +4,6 @@ import { stopAllButton } from "../../actions/actions";
 import { liveAlerts } from "../../api/alerts";
 import type { Alarm, Alert, AuditEvent, List, Peer } from "../../api/types";
 import { watch } from "../../api/watch";
-import { CellMap } from "../../map/cell-map";
 import type { Context, Page } from "../../page";
 import { type Child, fill, h } from "../../ui/dom";
 import { count } from "../../ui/format";
@@ -12,6 +11,7 @@ import { empty, errorNote, mark, panel } from "../../ui/parts";
 import type { Tone } from "../../ui/words";
 import { alertCards } from "./alerts";
 import { alarmList, historyList, peerList } from "./lists";
+import { MapPanel } from "./map-panel";
 
 /** Cell counts change without an event. */
 const POLL_MS = 3000;
@@ -58,22 +58,9 @@ function verdictOn(alerts: Alert[]): [Tone, string] {
   return ["off", "No current alert"];
 }
 
-function networkParts(context: Context) {
+function networkPanels(context: Context) {
   const { api } = context;
-  const map = new CellMap(context, { label: "Map of the network's health", source: "map" });
-  const refresh = watch(context.stream, {
-    load: async () => map.refresh(),
-    show() {},
-    fail() {},
-    on: (event) => /^(cell|geocodes)/.test(event.type),
-  });
-  const mapPanel = panel(
-    "Cell health, as the network reports it",
-    h("div", { class: "overview-map" }, map.element),
-  );
-  mapPanel.id = "network";
   return [
-    { element: mapPanel, dispose: () => [refresh, map].map((each) => each.dispose()) },
     livePanel(context, "Peers", (signal) => api.all<Peer>("peers", {}, signal), peerList),
     livePanel(context, "Alarms", (signal) => api.all<Alarm>("alarms", {}, signal), alarmList, POLL_MS),
   ];
@@ -81,19 +68,23 @@ function networkParts(context: Context) {
 
 export const overviewPage: Page = (context) => {
   const { api, session } = context;
+  const ownOnly = session.role === "cbe";
+  const map = ownOnly ? null : new MapPanel(context);
   const verdict = h("h1", { "aria-live": "polite" }, "Overview");
-  function renderAlerts(alerts: Alert[]): Child {
+  function renderAlerts(current: Alert[]): Child {
+    // A drill in trouble must not push a real warning off the map.
+    const alerts = [...current].sort((a, b) => Number(b.status === "Actual") - Number(a.status === "Actual"));
     const [tone, words] = verdictOn(alerts);
     if (verdict.textContent !== words) fill(verdict, mark(tone), words);
+    map?.follow(alerts[0]);
     return alertCards(alerts);
   }
   const recent = async (signal: AbortSignal) =>
     (await api.get<List<AuditEvent>>("events", { order: "desc", limit: 30 }, signal)).items;
 
-  const ownOnly = session.role === "cbe";
   const parts = [
     livePanel(context, "Current alerts", (signal) => liveAlerts(api, signal), renderAlerts, POLL_MS),
-    ...(ownOnly ? [] : networkParts(context)),
+    ...(map ? [map, ...networkPanels(context)] : []),
     livePanel(context, "Recent history", recent, historyList),
   ];
   const element = h(
