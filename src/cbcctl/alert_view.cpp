@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "cbc/base/text.hpp"
@@ -85,7 +86,9 @@ void print_nodes(const Json& list, const std::string& state, std::size_t most) {
     if (const auto* counts = member(node, "reasons").if_object())
       for (const auto& each : *counts) reasons.emplace_back(each.key());
     rows.push_back({"  " + text_of(node, "node"),
-                    fmt::format("{} of {}", text_of(node, "cells"), text_of(node, "total")),
+                    count_of(node, "total") == 0
+                        ? "unknown"
+                        : fmt::format("{} of {}", text_of(node, "cells"), text_of(node, "total")),
                     reasons.empty() ? state : some_of(reasons, reasons.size()), text_of(node, "peer"),
                     member(node, "lat").is_null()
                         ? ""
@@ -98,13 +101,17 @@ void print_nodes(const Json& list, const std::string& state, std::size_t most) {
 }
 
 void print_gaps(const Client& client, const Json& alert, std::size_t most) {
+  // Those that the cell database lacks have no cell to count.
+  const bool failed_nodes = std::ranges::any_of(items_of(alert, "broadcasts"), [](const Json& broadcast) {
+    return !items_of(broadcast, "failed_nodes").empty();
+  });
   for (const auto& [state, heading] : {std::pair<std::string, const char*>{"failed", "Not on air at:"},
                                        {"uncertain", "Not known to be on air at:"},
                                        {"accepted", "No report yet from:"},
                                        {"stopping", "May still be on air at:"}}) {
     // Silence stands out only where others have reported.
     if (state == "accepted" && cells_in(alert, "broadcasting") == 0) continue;
-    if (cells_in(alert, state) == 0) continue;
+    if (cells_in(alert, state) == 0 && !(state == "failed" && failed_nodes)) continue;
     say();
     say(heading);
     try {

@@ -81,6 +81,8 @@ void add_info(pugi::xml_node alert, const Draft& draft, const std::string& langu
   add_element(info, "severity", !graded ? "Unknown" : draft.level == "extreme" ? "Extreme" : "Severe");
   add_element(info, "certainty", graded ? "Observed" : "Unknown");
   add_element(info, "expires", cap_time(expires));
+  // Profiles read one or the other, and those that join them drop the repeat.
+  add_element(info, "description", text);
   add_element(info, "instruction", text);
   if (!draft.level.empty()) add_named_value(info, "parameter", "cbc:level", draft.level);
   if (draft.period_s != 0)
@@ -88,11 +90,27 @@ void add_info(pugi::xml_node alert, const Draft& draft, const std::string& langu
   add_areas(info, draft);
 }
 
+/// Who names a level believes that it is sent, but cbcd gives a drill or a test a level of its own.
+void check_level(const Draft& draft) {
+  const std::string& level = draft.level;
+  if (level.empty()) return;
+  const bool of_test =
+      level == "state_local_test" || level == "monthly_test" || level == "operator" || level == "etws_test";
+  if (level == "exercise") {
+    if (draft.live || draft.test)
+      throw Failure("--level exercise is a drill; leave out --live and --test", Exit::usage);
+  } else if (of_test && !draft.test) {
+    throw Failure(fmt::format("--level {} is a test, and no real warning; it needs --test", level),
+                  Exit::usage);
+  } else if (!of_test && !draft.live) {
+    throw Failure(fmt::format("a drill or test cannot have --level {}; add --live for a real warning", level),
+                  Exit::usage);
+  }
+}
+
 Message compose(const Draft& draft) {
   if (draft.text.empty()) throw Failure("give a CAP file, or --text and an area", Exit::usage);
-  // Who names a level may believe that this warns the public.
-  if (!draft.level.empty() && draft.level != "exercise" && !draft.live && !draft.test)
-    throw Failure("a drill has no --level; add --live for a real warning, or --test", Exit::usage);
+  check_level(draft);
   const std::string identifier = draft.identifier.empty() ? "cbcctl-" + random_hex(8) : draft.identifier;
   const WallTime now = Now::from_clocks().wall, expires = now + parse_duration(draft.duration);
   pugi::xml_document document;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <thread>
 
 namespace cbc::ctl {
@@ -12,6 +13,13 @@ struct Verdict {
   /// No report is awaited that could change it.
   bool settled;
 };
+
+bool has_uncertain_peer(const Json& alert) {
+  return std::ranges::any_of(items_of(alert, "broadcasts"), [](const Json& broadcast) {
+    return std::ranges::any_of(items_of(broadcast, "peers"),
+                               [](const Json& peer) { return text_of(peer, "state") == "uncertain"; });
+  });
+}
 
 Verdict judge(const Json& alert, Goal goal, const Waiting& wait) {
   const std::string state = text_of(alert, "state");
@@ -31,6 +39,8 @@ Verdict judge(const Json& alert, Goal goal, const Waiting& wait) {
   const bool settled = open == 0 && !stopping;
   if (state == "failed") return {Exit::failed, settled};
   if (on_air > 0 && cells_in(alert, "failed") > 0) return {Exit::partial, settled};
+  // An alert to the whole network also fails at nodes and pools that have no cell in the database.
+  if (state == "partial" && settled && on_air > 0 && !has_uncertain_peer(alert)) return {Exit::partial, true};
   if (state == "active" && settled && (on_air > 0 || wait.accepted)) return {Exit::done, true};
   return {Exit::unknown, false};
 }

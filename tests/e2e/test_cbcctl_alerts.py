@@ -9,7 +9,7 @@ from datetime import timedelta
 import pytest
 from clients import add_clients
 from ctl import area_flags, ctl, ctl_json, environment, stand_in
-from harness import BIN, Info, cap
+from harness import BIN, ROOT, Info, cap
 from testbed.process import Process
 
 WAIT = ("--wait", "--timeout", 60)
@@ -46,6 +46,15 @@ def test_flags_make_a_drill_unless_told_otherwise(lab):
         assert lab.sim.on_air(alert["broadcasts"][0]) == lab.west.cells | {far}
 
 
+def test_the_text_of_flags_is_read_once_under_every_profile(lab):
+    profiles = [path.stem for path in (ROOT / "config/profiles").glob("*.toml")]
+    add_clients(lab, **{name: {"profile": name} for name in profiles})
+    assert "uk" in profiles
+    for name in profiles:
+        preview = ctl_json(lab.clients[name], "alerts", "preview", *drill(lab)[2:], "--live", "--level", "extreme")
+        assert [(each["text"], each["level"]) for each in preview["broadcasts"]] == [("This is a drill.", "extreme")]
+
+
 def test_a_doubtful_command_line_sends_nothing(start_lab):
     lab = start_lab(nationwide=True)
     area = area_flags(lab.west)
@@ -56,6 +65,9 @@ def test_a_doubtful_command_line_sends_nothing(start_lab):
         (("--nationwide", *area), "excludes"),
         (("--live", *area), "requires --level"),
         (("--level", "extreme", *area), "add --live"),
+        (("--test", "--level", "presidential", *area), "add --live"),
+        (("--live", "--level", "monthly_test", *area), "needs --test"),
+        (("--live", "--level", "exercise", *area), "is a drill"),
         (("--duration", "10", *area), "--duration"),
         (("--token", "secret", *area), "--token"),
         (("flood.xml",), "excludes"),
@@ -90,6 +102,16 @@ def test_the_exit_status_waits_for_the_base_stations(lab):
     assert ctl_json(cbe, *drill(lab), *WAIT, status=3)["state"] == "partial"
     lab.sim.set_nodes("blocked", *(site.node for site in lab.west.sites))
     assert ctl_json(cbe, *drill(lab), *WAIT, status=4)["state"] == "failed"
+
+
+def test_a_failed_node_that_the_database_lacks_makes_the_whole_network_partial(start_lab):
+    lab = start_lab(nationwide=True)
+    stranger = lab.forget_last_site()
+    lab.sim.set_nodes("blocked", stranger.node)
+    alert = ctl_json(lab.cbcd.cbe, "alerts", "send", "--text", "A drill.", "--nationwide")
+    lab.cbcd.wait_alert(alert, "a failed node", lambda latest: latest["broadcasts"][0]["failed_nodes"])
+    shown = ctl(lab.cbcd.cbe, "alerts", "show", alert["id"], *WAIT, status=3).stdout
+    assert re.search(rf"Not on air at:\n.*\n +{stranger.node} +unknown ", shown)
 
 
 def test_one_silent_base_station_keeps_an_alert_from_counting_as_active(lab):

@@ -99,13 +99,7 @@ def test_a_faulty_view_is_refused(warned, bbox):
 
 def test_the_whole_network_fails_also_at_nodes_that_the_database_lacks(start_lab):
     lab = start_lab(nationwide=True)
-    stranger, header_and_rows = lab.region.sites[-1], lab.region.csv().splitlines(keepends=True)
-    lab.cbcd.stop()
-    for path in lab.folder.glob("cbcd.db*"):
-        path.unlink()
-    lab.cbcd.start()
-    lab.cbcd.wait_peers("up", *(mme.name for mme in lab.mmes))
-    lab.cbcd.import_cells("".join(header_and_rows[:-3]))
+    stranger = lab.forget_last_site()
     lab.sim.set_nodes("blocked", stranger.node)
     alert = lab.cbcd.post(cap.alert(Info("Leave.")))
     lab.cbcd.wait_alert(alert, "a failed node", lambda latest: latest["broadcasts"][0]["failed_nodes"])

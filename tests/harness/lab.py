@@ -59,6 +59,16 @@ class Lab(Bed):
         other.wait_peers("up", *(mme.name for mme in self.mmes))
         return other
 
+    def forget_last_site(self):
+        """Starts cbcd anew with a database that has never held that site, and returns the site."""
+        self.cbcd.stop()
+        for path in self.folder.glob("cbcd.db*"):
+            path.unlink()
+        self.cbcd.start()
+        self.cbcd.wait_peers("up", *(mme.name for mme in self.mmes))
+        self.cbcd.import_cells("".join(self.region.csv().splitlines(keepends=True)[:-3]))
+        return self.region.sites[-1]
+
     def forget_pdus(self):
         """From now on, `received`, `sent`, `writes` and `stops` see only newer PDUs."""
         self._pdus_before = {mme["name"]: mme for mme in self.sim.control.get("/mmes")["items"]}
