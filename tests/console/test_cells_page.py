@@ -35,6 +35,21 @@ def test_an_import_is_previewed_with_its_faulty_rows(browser, lab, tmp_path):
     assert browser.all("main img") == []
 
 
+def test_a_preview_is_made_again_after_a_lost_connection(browser, lab, tmp_path):
+    (path := tmp_path / "cells.csv").write_text(lab.region.csv())
+    browser.sign_in(lab.cbcd.operator, "#/cells")
+    browser.find('[value="replace"]').click()
+    browser.find("#cell-file").send_keys(str(path))
+    browser.wait_text("This file changes nothing", "#import-outcome")
+    browser.driver.execute_script("window.real = fetch; window.fetch = () => Promise.reject(new TypeError())")
+    lab.cbcd.stop()
+    browser.wait_text("is lost", "#stream-lost")
+    lab.cbcd.start()
+    lab.cbcd.operator.request("PATCH", "/api/v1/cells?skip_invalid=true", FILE).expect()
+    browser.driver.execute_script("window.fetch = window.real")
+    browser.wait_text("1 removed cell", "#import-outcome")
+
+
 def test_a_viewer_finds_a_node_and_sees_it_fail(browser, lab):
     site = lab.region.site(3, 1)
     browser.sign_in(lab.cbcd.viewer, "#/cells")

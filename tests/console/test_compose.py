@@ -206,3 +206,17 @@ def test_a_geocode_adds_to_a_circle_that_is_drawn_by_keys_and_moved(browser, lab
     dry_run(browser)
     usable(browser, "send").click()
     wait_on_air(lab, only_alert(browser, lab), {*lab.region.site(0, 0).cells, *lab.region.site(11, 2).cells})
+
+
+def test_shapes_on_both_sides_of_the_antimeridian_are_shown_side_by_side(browser, lab):
+    rows = "mcc,mnc,tac,cell_id,lat,lon\n001,01,1,512001,-16.8,179.95\n001,01,1,512257,-16.8,-179.95\n"
+    lab.cbcd.import_cells(rows)
+    browser.sign_in(lab.cbcd.operator, "#/compose")
+    browser.find("textarea").send_keys("Both sides")
+    for circle in ("-16.8,179.95 2", "-16.8,-179.95 2"):
+        browser.find("#place-text").send_keys(circle, Keys.ENTER)
+        browser.wait_text(circle.split()[0], "#places")
+    widths = "return [...document.querySelectorAll('.draft-shape')].map(each => each.getBBox().width > 20)"
+    browser.wait("both circles in view", lambda: browser.driver.execute_script(widths) == [True, True])
+    dry_run(browser)
+    assert browser.text(".reach") == "2 cells"

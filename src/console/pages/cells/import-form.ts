@@ -24,7 +24,7 @@ export class ImportForm {
   private readonly replace = this.radio("replace");
   private readonly outcome = h("div", { class: "stack", id: "import-outcome", "aria-live": "polite" });
   private readonly choices: HTMLFieldSetElement;
-  private readonly unsubscribe: () => void;
+  private readonly subscriptions: (() => void)[];
   private previewing = new AbortController();
   /** The preview on show, until it is applied or void. */
   private previewed: Import | null = null;
@@ -40,14 +40,17 @@ export class ImportForm {
       h("label", null, "CSV file, plain or gzip. You see the change before it is applied.", this.file),
     );
     this.element = panel("Import", h("div", { class: "stack" }, this.choices, this.outcome));
-    this.unsubscribe = context.stream.onEvent((event) => {
-      if (event.type === "cells_imported" && this.previewed) void this.preview();
-    });
+    const renew = () => this.previewed && this.preview();
+    this.subscriptions = [
+      context.stream.onEvent((event) => event.type === "cells_imported" && renew()),
+      // Another import may have passed unheard, and Apply asks only if the preview removes cells.
+      context.stream.onState((state) => state === "live" && renew()),
+    ];
   }
 
   /** An import that is being applied goes on. */
   dispose(): void {
-    this.unsubscribe();
+    for (const end of this.subscriptions) end();
     this.previewing.abort();
   }
 

@@ -115,8 +115,9 @@ export class AreaForm {
 
   async showAll(): Promise<void> {
     const { places, wholeNetwork } = this.composer.content;
+    const near = this.nearLongitude();
     const boxOf = async (place: Place) =>
-      place.kind === "geocode" ? (await this.geocode(place))?.getBounds() : boundsOf(place);
+      place.kind === "geocode" ? (await this.geocode(place))?.getBounds() : boundsOf(place, near);
     const boxes = (await Promise.all(places.map(boxOf))).filter(
       (box): box is L.LatLngBounds => !!box?.isValid(),
     );
@@ -128,6 +129,13 @@ export class AreaForm {
   dispose(): void {
     this.disposed = true;
     this.map.dispose();
+  }
+
+  /** The first shape keeps to the view, and the others to it. */
+  private nearLongitude(): number {
+    const middle = this.map.leaflet.getCenter().lng;
+    const first = this.composer.content.places.find((place): place is Shape => place.kind !== "geocode");
+    return first ? boundsOf(first, middle).getCenter().lng : middle;
   }
 
   private toolButtons(): Child {
@@ -180,7 +188,8 @@ export class AreaForm {
     }
     // A move that leaves no shape is undone.
     const moved = (shape: Shape | null): void => this.replace(place, shape ?? place);
-    for (const part of outlineOf(place, movable ? moved : undefined)) this.layer.addLayer(part);
+    for (const part of outlineOf(place, this.nearLongitude(), movable ? moved : undefined))
+      this.layer.addLayer(part);
   }
 
   /** Null where there is none to show; the dry run still counts its cells. */

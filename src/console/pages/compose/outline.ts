@@ -7,9 +7,12 @@ const MOST_HANDLES = 60;
 
 export const SHAPE_STYLE: L.PathOptions = { className: "draft-shape", interactive: false };
 
-/** Each edge takes the short way round the globe, as it does for the daemon. */
-function unwrapped(points: Point[]): L.LatLng[] {
-  let last = 0;
+/**
+ * Each edge takes the short way round the globe, as it does for the daemon. The map goes on past 180°, so the
+ * shape is put in the turn that is nearest to the longitude `near`.
+ */
+function unwrapped(points: Point[], near: number): L.LatLng[] {
+  let last = near;
   return points.map(({ lat, lon }) => {
     last = lon + 360 * Math.round((last - lon) / 360);
     return L.latLng(lat, last);
@@ -26,9 +29,9 @@ export function polygonOf(corners: L.LatLng[]): Polygon | null {
   return isPolygon(points) ? { kind: "polygon", points } : null;
 }
 
-export function boundsOf(shape: Shape): L.LatLngBounds {
-  if (shape.kind === "polygon") return L.latLngBounds(unwrapped(shape.points));
-  return L.latLng(shape.centre.lat, shape.centre.lon).toBounds(shape.radiusKm * 2000);
+export function boundsOf(shape: Shape, near: number): L.LatLngBounds {
+  if (shape.kind === "polygon") return L.latLngBounds(unwrapped(shape.points, near));
+  return (unwrapped([shape.centre], near)[0] as L.LatLng).toBounds(shape.radiusKm * 2000);
 }
 
 export function handleAt(at: L.LatLng, options: L.MarkerOptions): L.Marker {
@@ -42,8 +45,8 @@ export function handleAt(at: L.LatLng, options: L.MarkerOptions): L.Marker {
 }
 
 /** `changed` gets null where a move left no shape. Without it, there are no handles. */
-export function outlineOf(shape: Shape, changed?: (shape: Shape | null) => void): L.Layer[] {
-  const points = unwrapped(shape.kind === "circle" ? [shape.centre] : shape.points);
+export function outlineOf(shape: Shape, near: number, changed?: (shape: Shape | null) => void): L.Layer[] {
+  const points = unwrapped(shape.kind === "circle" ? [shape.centre] : shape.points, near);
   const movable = (at: L.LatLng, move: (to: L.LatLng) => void, result: () => Shape | null): L.Marker => {
     const handle = handleAt(at, { draggable: true });
     return handle.on("drag", () => move(handle.getLatLng())).on("dragend", () => changed?.(result()));
@@ -62,7 +65,7 @@ export function outlineOf(shape: Shape, changed?: (shape: Shape | null) => void)
   const centre = points[0] as L.LatLng;
   const circle = L.circle(centre, { ...SHAPE_STYLE, radius: shape.radiusKm * 1000 });
   if (!changed) return [circle];
-  let edge = L.latLng(boundsOf(shape).getNorth(), centre.lng);
+  let edge = L.latLng(boundsOf(shape, near).getNorth(), centre.lng);
   const resize = (to: L.LatLng): void => {
     edge = to;
     circle.setRadius(centre.distanceTo(to));
