@@ -57,6 +57,25 @@ Json post_until_answered(const Client& client, const Message& message) {
   }
 }
 
+/// A Cancel ends every alert that it names, and is answered with one of them.
+Exit await_other_stops(const Client& client, const Message& cancel, const std::string& shown,
+                       const Waiting& wait, SteadyTime deadline) {
+  Exit exit = Exit::done;
+  try {
+    for (const std::string& identifier : cancel.referenced) {
+      Json list = client.list({"alerts"}, {{"identifier", identifier}, {"state", "current"}});
+      for (Json& alert : list.at("items").as_array()) {
+        if (text_of(alert, "id") != shown)
+          exit = std::max(exit, await_outcome(client, alert, Goal::stopped, wait, deadline));
+      }
+    }
+  } catch (const RequestFailure& failure) {
+    throw Failure(fmt::format("the Cancel was taken, but its alerts cannot be read: {}", failure.what()),
+                  Exit::unknown);
+  }
+  return exit;
+}
+
 void print_alerts(const Json& list, bool json, std::string_view if_empty) {
   if (json) return print_json(list);
   if (items_of(list, "items").empty()) return note(if_empty);
@@ -106,9 +125,13 @@ Exit send_alert(const Arguments& arguments) {
   const Client client(arguments.connection);
   Json alert = post_until_answered(client, message);
   // At once, for whoever interrupts the wait to stop it.
-  if (const std::string id = text_of(alert, "id"); arguments.wait.wanted && !id.empty())
-    note("cbcd has it as alert " + id);
-  return report(client, arguments, std::move(alert), message.is_cancel ? Goal::stopped : Goal::on_air);
+  const std::string id = text_of(alert, "id");
+  if (arguments.wait.wanted && !id.empty()) note("cbcd has it as alert " + id);
+  const SteadyTime deadline = deadline_of(arguments.wait);
+  const Exit exit =
+      report(client, arguments, std::move(alert), message.is_cancel ? Goal::stopped : Goal::on_air);
+  if (!message.is_cancel || !arguments.wait.wanted) return exit;
+  return std::max(exit, await_other_stops(client, message, id, arguments.wait, deadline));
 }
 
 Exit preview_alert(const Arguments& arguments) {

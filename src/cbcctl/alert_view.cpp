@@ -133,10 +133,11 @@ void print_alert_table(const JsonArray& alerts, Printer print) {
     const JsonArray& infos = items_of(alert, "broadcasts").empty() ? held : items_of(alert, "broadcasts");
     const Json first = infos.empty() ? Json() : infos.front();
     const std::string state = text_of(alert, "state");
+    const Json cells = worst_counts(alert);
     rows.push_back({text_of(alert, "id"), short_time(alert, "created_at"), kind_of(alert),
                     held.empty() || state == "held" ? state : state + "+held", text_of(first, "level"),
-                    fmt::format("{}/{}", cells_in(alert, "broadcasting"), cells_in(alert, "total")),
-                    std::to_string(cells_in(alert, "failed")), quote(text_of(first, "text"), 40)});
+                    fmt::format("{}/{}", count_of(cells, "broadcasting"), count_of(cells, "total")),
+                    std::to_string(count_of(cells, "failed")), quote(text_of(first, "text"), 40)});
   }
   print_table(std::move(rows), print);
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <openssl/rand.h>
 
+#include <iterator>
 #include <map>
 #include <pugixml.hpp>
 #include <sstream>
@@ -44,6 +45,11 @@ Seconds parse_duration(std::string_view text) {
   return *number * units.at(text.back());
 }
 
+std::set<std::string> distinct_words(const std::string& text) {
+  std::istringstream in(text);
+  return {std::istream_iterator<std::string>(in), {}};
+}
+
 /// An `area` for each, because shapes would hide the geocodes that share theirs.
 void add_areas(pugi::xml_node info, const Draft& draft) {
   const auto area = [&](const std::string& description) {
@@ -53,6 +59,10 @@ void add_areas(pugi::xml_node info, const Draft& draft) {
   };
   for (const std::string& circle : draft.circles) add_element(area("Circle"), "circle", circle);
   for (const std::string& polygon : draft.polygons) {
+    // cbcd would take two corners, which were probably meant as a box, for a line.
+    if (distinct_words(polygon).size() < 3)
+      throw Failure(fmt::format("--polygon is {}; expected at least three different corners", quote(polygon)),
+                    Exit::usage);
     const std::string ring(trim(polygon)), first = ring.substr(0, ring.find(' '));
     add_element(area("Polygon"), "polygon",
                 ring.ends_with(' ' + first) ? ring : fmt::format("{} {}", ring, first));
@@ -148,6 +158,10 @@ Message message_of(const Arguments& arguments) {
   };
   message.identifier = field("identifier");
   message.is_cancel = equals_ignoring_case(field("msgType"), "Cancel");
+  for (const std::string& reference : distinct_words(field("references"))) {
+    const auto parts = split(reference, ',');
+    message.referenced.emplace(parts.size() > 1 ? parts[1] : reference);
+  }
   return message;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "commands.hpp"
 
 namespace cbc::ctl {
@@ -9,6 +11,8 @@ struct Message {
   /// Empty where a file does not tell.
   std::string identifier;
   bool is_cancel = false;
+  /// The identifiers in `references`.
+  std::set<std::string> referenced;
 };
 
 /// The file's octets, since they may be signed; or CAP made of the flags.

@@ -57,6 +57,16 @@ long cells_in(const Json& alert, std::string_view state) {
   return sum;
 }
 
+Json worst_counts(const Json& alert) {
+  const auto trouble = [](const Json& broadcast) {
+    const Json& cells = member(broadcast, "cells");
+    return std::pair(count_of(cells, "failed"),
+                     count_of(cells, "total") - count_of(cells, "stopped") - count_of(cells, "broadcasting"));
+  };
+  const JsonArray& broadcasts = items_of(alert, "broadcasts");
+  return broadcasts.empty() ? Json() : member(*std::ranges::max_element(broadcasts, {}, trouble), "cells");
+}
+
 SteadyTime deadline_of(const Waiting& wait) {
   return Now::from_clocks().steady + std::chrono::ceil<Millis>(std::chrono::duration<double>(wait.timeout_s));
 }
@@ -68,10 +78,11 @@ Exit await_outcome(const Client& client, Json& alert, Goal goal, const Waiting& 
   // No event tells of a change in the counts.
   for (Millis pause{20}; !verdict.settled && left() > Millis{0}; pause = std::min(pause * 2, Millis{500})) {
     Progress progress;
+    const Json cells = worst_counts(alert);
     progress.show(goal == Goal::stopped
                       ? fmt::format("Waiting: {} to stop", counted(cells_in(alert, "stopping"), "cell"))
-                      : fmt::format("Waiting: {} of {} on air, {} failed", cells_in(alert, "broadcasting"),
-                                    cells_in(alert, "total"), cells_in(alert, "failed")));
+                      : fmt::format("Waiting: {} of {} on air, {} failed", count_of(cells, "broadcasting"),
+                                    count_of(cells, "total"), count_of(cells, "failed")));
     std::this_thread::sleep_for(std::min(pause, left()));
     try {
       alert =

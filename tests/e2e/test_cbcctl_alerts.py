@@ -4,6 +4,7 @@ import gzip
 import json
 import re
 import subprocess
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -32,6 +33,7 @@ def test_flags_make_a_drill_unless_told_otherwise(lab):
     repeats = [(each["message_id"], each["number_of_broadcasts"]) for each in alert["broadcasts"]]
     assert repeats == [(4381, 120), (4394, 120)]
     lab.check_displays_by_area((lab.west.cells, "Drill: 1 < 2 & more"), (lab.west.cells, "Übung: a=b"))
+    assert " 12/12 " in ctl(cbe, "alerts", "list").stdout
     assert ctl_json(cbe, "alerts", "stop", alert["id"], *WAIT)["state"] == "stopped"
     assert lab.sim.broadcasts() == []
 
@@ -68,6 +70,7 @@ def test_a_doubtful_command_line_sends_nothing(start_lab):
         (("--test", "--level", "presidential", *area), "add --live"),
         (("--live", "--level", "monthly_test", *area), "needs --test"),
         (("--live", "--level", "exercise", *area), "is a drill"),
+        (("--polygon", "15,-40 14.9,-39.9 15,-40"), "three different corners"),
         (("--duration", "10", *area), "--duration"),
         (("--token", "secret", *area), "--token"),
         (("flood.xml",), "excludes"),
@@ -143,6 +146,22 @@ def test_a_file_is_sent_as_it_is_and_a_cancel_awaits_the_stop(lab, tmp_path):
     later = cap.alert(Info("Soon.", lab.west.area, effective=cap.now() + timedelta(minutes=30)))
     assert ctl_json(cbe, "alerts", "send", "-", *WAIT, typed=later.xml(), status=6)["state"] == "scheduled"
     assert "absent.xml: No such file" in ctl(cbe, "alerts", "send", tmp_path / "absent.xml", status=1).stderr
+
+
+def test_a_cancel_of_two_alerts_awaits_both_stops(lab):
+    cbe = lab.cbcd.cbe
+    far = cap.alert(Info("Far.", lab.region.zone(range(11, 12)).area))
+    near = cap.alert(Info("Near.", lab.west.area))
+    stalled, ended = (ctl_json(cbe, "alerts", "send", "-", *WAIT, typed=each.xml())["id"] for each in (near, far))
+    ctl(cbe, "alerts", "stop", ended, *WAIT)
+    lab.sim.answer(lab.peer, "stall")
+    both = replace(far.cancel(), references=f"{far.cancel().references} {near.cancel().references}").xml()
+    done = ctl(cbe, "alerts", "send", "-", *BRIEFLY, typed=both, status=5)
+    assert ended in done.stdout and f"the outcome of {stalled} is not known" in done.stderr
+    lab.sim.wait_for("the stop", lambda: lab.peer in lab.stops())
+    lab.sim.release(lab.peer)
+    ctl(cbe, "alerts", "send", "-", *WAIT, typed=both)
+    assert lab.sim.broadcasts() == []
 
 
 @pytest.mark.parametrize(("lost", "status"), [(1, 0), (3, 5)])
