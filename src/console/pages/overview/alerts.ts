@@ -23,7 +23,7 @@ function failures(broadcast: Broadcast): Child {
   // An identity is not broken at its hyphens.
   const named = some(nodes)
     .split(/( )/)
-    .map((word) => (word === " " ? word : h("span", { class: "node" }, word)));
+    .map((word) => (word === " " ? word : h("span", { class: "unbroken" }, word)));
   return note(
     "bad",
     h("strong", null, "Not on air", nodes.length > 0 && [" at ", named]),
