@@ -160,3 +160,15 @@ def test_configured_tiles_are_shown_and_get_no_token(start_lab, browser, request
     browser.find(".leaflet-tile-loaded")
     browser.wait_text(MARKUP, ".map-credit")
     assert set(server.tokens) == {None}
+
+
+def test_a_lost_pool_without_known_cells_keeps_the_whole_network_from_being_green(browser, start_lab):
+    lab = start_lab(nationwide=True)
+    header_and_rows = lab.region.csv().splitlines(keepends=True)
+    lab.cbcd.import_cells("".join(row for row in header_and_rows if row.split(",")[2] not in ("5", "6")))
+    lab.sim.set_link("mme-c", "down")
+    lab.cbcd.wait_peers("down", "mme-c")
+    alert = lab.cbcd.post(cap.alert(Info(TEXT)))
+    assert lab.cbcd.wait_cells(alert, broadcasting=72)["state"] == "partial"
+    browser.sign_in(lab.cbcd.viewer, f"#/alerts/{alert['id']}")
+    browser.wait_text("May not be on air outside the cell database", "#verdict")

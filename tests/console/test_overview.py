@@ -67,6 +67,17 @@ def test_a_blocked_enb_and_a_lost_peer_appear_without_a_reload_and_markup_stays_
     browser.wait_text("mme-c down", "#peers")
 
 
+def test_an_alert_that_is_only_accepted_is_not_green(lab, browser):
+    lab.sim.answer(lab.peer, "lag")
+    lab.post(Info("Leave now.", lab.west.area))
+    browser.sign_in(lab.cbcd.viewer)
+    browser.wait_text("accepted, but not confirmed", "h1")
+    assert browser.all("h1 .good, .alert-card.good, .alert-card .badge.good") == []
+    lab.sim.release(lab.peer)
+    browser.find(".alert-card.good")
+    browser.find("h1 .good")
+
+
 def test_old_data_is_marked_while_the_stream_is_lost(lab, browser):
     browser.sign_in(lab.cbcd.operator)
     browser.wait_text("No current alert", "h1")

@@ -47,7 +47,7 @@ export function alertSummary(alert: Alert): HTMLElement {
       { class: "row" },
       statusTag(alert.status),
       h("strong", null, alertTitle(alert)),
-      alertBadge(alert.state),
+      alertBadge(alert),
     ),
     contentsOf(alert).map((content) => [
       h("p", { class: "action-text", dir: "auto" }, content.text),

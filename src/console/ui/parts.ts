@@ -1,10 +1,10 @@
 /** The small pieces that every page is made of. styles/parts.css has their looks. */
 
 import { ApiError } from "../api/client";
-import type { Alert, AlertState, CellCounts, CellState } from "../api/types";
+import type { Alert, CellCounts, CellState } from "../api/types";
 import { type Child, h } from "./dom";
 import { number, sentence } from "./format";
-import { ALERT_STATES, CELL_STATES, type Tone } from "./words";
+import { CELL_STATES, type Tone, alertLook } from "./words";
 
 export function mark(tone: Tone): HTMLElement {
   return h("span", { class: `mark ${tone}`, "aria-hidden": "true" });
@@ -14,8 +14,9 @@ export function badge(tone: Tone, ...words: Child[]): HTMLElement {
   return h("span", { class: `badge ${tone}` }, mark(tone), words);
 }
 
-export function alertBadge(state: AlertState): HTMLElement {
-  return badge(ALERT_STATES[state].tone, ALERT_STATES[state].word);
+export function alertBadge(alert: Alert): HTMLElement {
+  const { tone, word } = alertLook(alert);
+  return badge(tone, word);
 }
 
 export function cellBadge(state: CellState): HTMLElement {

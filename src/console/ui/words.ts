@@ -1,6 +1,6 @@
 /** Plain words for the API's codes. A code that is not known here is shown as it is. */
 
-import type { AlertState, AuditEvent, CellState } from "../api/types";
+import type { Alert, AlertState, AuditEvent, CellState } from "../api/types";
 import { sentence } from "./format";
 
 /** A colour and a shape: dot, ring, hollow, diamond, cross and square. */
@@ -16,7 +16,7 @@ export const CELL_STATES: Record<CellState, { word: string; tone: Tone }> = {
   stopped: { word: "Stopped", tone: "off" },
 };
 
-export const ALERT_STATES: Record<AlertState, { word: string; tone: Tone }> = {
+const ALERT_STATES: Record<AlertState, { word: string; tone: Tone }> = {
   held: { word: "Awaits approval", tone: "warn" },
   suspended: { word: "Suspended", tone: "warn" },
   scheduled: { word: "Scheduled", tone: "pending" },
@@ -29,6 +29,12 @@ export const ALERT_STATES: Record<AlertState, { word: string; tone: Tone }> = {
   stopped: { word: "Stopped", tone: "off" },
   expired: { word: "Expired", tone: "off" },
 };
+
+/** cbcd calls an alert active once the peers have it, but green is for what the nodes have reported. */
+export function alertLook({ state, broadcasts }: Alert): { word: string; tone: Tone } {
+  const unreported = state === "active" && broadcasts.some(({ cells }) => cells.accepted > 0);
+  return unreported ? { word: "Active, not confirmed", tone: "accepted" } : ALERT_STATES[state];
+}
 
 const NODES: Record<string, string> = { lte: "eNB", nr: "gNB", umts: "RNC", gsm: "site" };
 

@@ -9,6 +9,7 @@ import type { Context, Page, View } from "../../page";
 import { type Child, fill, h } from "../../ui/dom";
 import { time } from "../../ui/format";
 import { alertBadge, empty, errorNote, statusTag } from "../../ui/parts";
+import { alertLook } from "../../ui/words";
 import { cellsPanel, peersPanel, textPanels, timelinePanel } from "./details";
 import { type Situation, loadAreas, loadEvents, loadSituation } from "./load";
 import { nodePanels } from "./nodes";
@@ -29,13 +30,7 @@ function update(parent: Element, version: unknown, ...children: Child[]): void {
 
 function heading(alert: Alert): Child {
   return [
-    h(
-      "div",
-      { class: "row" },
-      statusTag(alert.status),
-      h("h1", null, alertTitle(alert)),
-      alertBadge(alert.state),
-    ),
+    h("div", { class: "row" }, statusTag(alert.status), h("h1", null, alertTitle(alert)), alertBadge(alert)),
     h(
       "small",
       null,
@@ -148,8 +143,8 @@ class AlertView implements View {
       cells.total - cells.stopped,
     ]);
     const actions = alertActions(this.context, alert, () => this.watches.situation.refresh());
-    update(this.heading, [alert.state, alertTitle(alert)], heading(alert));
-    update(this.actions, [alert.state, alert.held, reaches], actions);
+    update(this.heading, [alertLook(alert), alertTitle(alert)], heading(alert));
+    update(this.actions, [alertLook(alert), alert.held, reaches], actions);
     return loadSituation(api, alert, this.rows.nodes, signal);
   }
 

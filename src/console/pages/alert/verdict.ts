@@ -64,6 +64,11 @@ function running({ alert, cells, nodes }: Situation): Verdict {
       "The peers took it. These cells have not reported.",
     ];
   }
+  // An alert to the whole network also goes to pools that have no cell in the database.
+  if (wanted > 0 && alert.state !== "active") {
+    const why = `The ${count(wanted, "known cell")} reported it, but not every peer has taken it. See what they answered.`;
+    return ["warn", "May not be on air outside the cell database", why];
+  }
   if (wanted > 0) {
     const withdrawn = cells.total - wanted;
     const rest = withdrawn > 0 ? ` It is withdrawn from ${number(withdrawn)} more.` : "";

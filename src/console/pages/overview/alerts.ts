@@ -1,18 +1,14 @@
 import { alertTitle } from "../../actions/summary";
-import type { Alert, Broadcast, CellCounts } from "../../api/types";
+import type { Alert, Broadcast } from "../../api/types";
 import { alertLink } from "../../page";
 import { type Child, h } from "../../ui/dom";
 import { count, some, time } from "../../ui/format";
 import { alertBadge, cellBar, empty, note, statusTag } from "../../ui/parts";
-import { ALERT_STATES, reasonWords } from "../../ui/words";
-
-function onAir(cells: CellCounts): number {
-  return cells.broadcasting + cells.accepted;
-}
+import { alertLook, reasonWords } from "../../ui/words";
 
 /** The broadcasts of an alert overlap, so their counts cannot be added. The worst stands for all. */
 function worstOf(broadcasts: Broadcast[]): Broadcast | undefined {
-  const missing = ({ cells }: Broadcast) => cells.total - cells.stopped - onAir(cells);
+  const missing = ({ cells }: Broadcast) => cells.total - cells.stopped - cells.broadcasting;
   return [...broadcasts].sort((a, b) => b.cells.failed - a.cells.failed || missing(b) - missing(a))[0];
 }
 
@@ -45,13 +41,13 @@ function card(alert: Alert): HTMLElement {
   ];
   return h(
     "article",
-    { class: `alert-card ${ALERT_STATES[alert.state].tone}` },
+    { class: `alert-card ${alertLook(alert).tone}` },
     h(
       "div",
       { class: "row" },
       statusTag(alert.status),
       h("h3", null, h("a", { href: alertLink(alert.id) }, alertTitle(alert))),
-      alertBadge(alert.state),
+      alertBadge(alert),
     ),
     first?.text && h("p", { class: "alert-card-text", dir: "auto" }, first.text),
     worst && [failures(worst), cellBar(worst.cells)],

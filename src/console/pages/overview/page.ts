@@ -8,7 +8,7 @@ import type { Context, Page } from "../../page";
 import { type Child, fill, h } from "../../ui/dom";
 import { count } from "../../ui/format";
 import { empty, errorNote, mark, panel } from "../../ui/parts";
-import type { Tone } from "../../ui/words";
+import { type Tone, alertLook } from "../../ui/words";
 import { alertCards } from "./alerts";
 import { alarmList, historyList, peerList } from "./lists";
 import { MapPanel } from "./map-panel";
@@ -53,6 +53,8 @@ function verdictOn(alerts: Alert[]): [Tone, string] {
   if (short > 0) return ["bad", `${say(short)} not on air everywhere`];
   if (held > 0) return ["warn", `${say(held)} waiting for approval`];
   if (unknown > 0) return ["warn", `${say(unknown)} not confirmed by the network`];
+  const unreported = alerts.filter((alert) => alertLook(alert).tone === "accepted").length;
+  if (unreported > 0) return ["accepted", `${say(unreported)} accepted, but not confirmed in every cell`];
   if (are("active") > 0) return ["good", `${say(are("active"))} active, with no failed cell`];
   if (alerts.length > 0) return ["pending", `${say(alerts.length)} scheduled`];
   return ["off", "No current alert"];
