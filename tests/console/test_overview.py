@@ -110,7 +110,8 @@ def test_the_title_stays_text_and_tiles_widen_the_policy_only_for_images(start_l
     assert [part for part in policy.split("; ") if origin in part] == [f"img-src 'self' data: {origin}"]
     browser.sign_in(lab.cbcd.viewer)
     assert browser.text(".brand") == MARKUP
-    assert browser.find("img.leaflet-tile").get_attribute("src").startswith(origin)
+    # Tiles are replaced as the map moves to the cells, so none is held on to.
+    browser.find(f'img.leaflet-tile[src^="{origin}/"]')
 
 
 def test_a_withdrawn_token_ends_the_session(lab, browser):
