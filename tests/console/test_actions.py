@@ -38,9 +38,11 @@ def test_stop_ends_only_that_alert_and_only_when_confirmed(lab, browser):
     lab.wait_on_air(alert, lab.west.cells)
     assert lab.stops() == {}
 
+    assert browser.all(".tag.actual")
     browser.click("Stop alert")
     browser.click("Stop the alert", "dialog")
     browser.wait_text("Stopped", "#verdict")
+    browser.wait("the live tag to go", lambda: not browser.all(".tag.actual"))
     lab.wait_settled(alert, set())
     lab.wait_on_air(other, east.cells)
     assert browser.all("#alert-actions button") == []

@@ -54,7 +54,7 @@ def test_a_blocked_enb_and_a_lost_peer_appear_without_a_reload_and_markup_stays_
     lab.sim.set_nodes("blocked", blocked)
     # cbcd turns HTML into plain text, so escaped markup is what reaches the page as markup.
     lab.post(Info(html.escape(MARKUP), lab.west.area))
-    browser.wait_text("1 alert is not on air everywhere", "h1")
+    browser.wait_text("1 alert is missing from some cells", "h1")
     browser.wait_text(f"Not on air at {blocked}", "#current-alerts")
     browser.wait_text("9 on air", "#current-alerts")
     browser.wait_text(blocked, "#alarms")

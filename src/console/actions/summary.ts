@@ -45,7 +45,7 @@ export function alertSummary(alert: Alert): HTMLElement {
     h(
       "div",
       { class: "row" },
-      statusTag(alert.status),
+      statusTag(alert),
       h("strong", null, alertTitle(alert)),
       alertBadge(alert),
     ),

@@ -1,5 +1,6 @@
 /** The small pieces that every page is made of. styles/parts.css has their looks. */
 
+import { isLive } from "../api/alerts";
 import { ApiError } from "../api/client";
 import type { Alert, CellCounts, CellState } from "../api/types";
 import { type Child, h } from "./dom";
@@ -23,9 +24,10 @@ export function cellBadge(state: CellState): HTMLElement {
   return badge(CELL_STATES[state].tone, CELL_STATES[state].word);
 }
 
-/** Tells a real warning from a drill or a test. */
-export function statusTag(status: Alert["status"]): HTMLElement {
-  if (status === "Actual") return h("span", { class: "tag actual" }, "Live");
+/** Tells a real warning from a drill or a test. "Live" on one that has ended would read as "on air". */
+export function statusTag(alert: Alert): HTMLElement {
+  const { status } = alert;
+  if (status === "Actual" && isLive(alert)) return h("span", { class: "tag actual" }, "Live");
   return h("span", { class: "tag" }, status === "Exercise" ? "Drill" : status);
 }
 

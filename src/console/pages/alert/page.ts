@@ -30,7 +30,7 @@ function update(parent: Element, version: unknown, ...children: Child[]): void {
 
 function heading(alert: Alert): Child {
   return [
-    h("div", { class: "row" }, statusTag(alert.status), h("h1", null, alertTitle(alert)), alertBadge(alert)),
+    h("div", { class: "row" }, statusTag(alert), h("h1", null, alertTitle(alert)), alertBadge(alert)),
     h(
       "small",
       null,

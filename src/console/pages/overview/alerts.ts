@@ -45,7 +45,7 @@ function card(alert: Alert): HTMLElement {
     h(
       "div",
       { class: "row" },
-      statusTag(alert.status),
+      statusTag(alert),
       h("h3", null, h("a", { href: alertLink(alert.id) }, alertTitle(alert))),
       alertBadge(alert),
     ),

@@ -47,10 +47,12 @@ function livePanel<Data>(
 function verdictOn(alerts: Alert[]): [Tone, string] {
   const are = (...states: string[]) => alerts.filter((alert) => states.includes(alert.state)).length;
   const say = (some: number) => count(some, "alert is", "alerts are");
-  const short = are("failed", "partial");
-  const unknown = are("uncertain", "suspended", "stopping", "starting");
+  const hasFailed = (alert: Alert) =>
+    alert.broadcasts.some((each) => each.cells.failed > 0 || each.failed_nodes.length > 0);
+  const short = are("failed") + alerts.filter((each) => each.state === "partial" && hasFailed(each)).length;
+  const unknown = are("partial", "uncertain", "suspended", "stopping", "starting");
   const held = alerts.filter((alert) => alert.held).length;
-  if (short > 0) return ["bad", `${say(short)} not on air everywhere`];
+  if (short > 0) return ["bad", `${say(short)} missing from some cells`];
   if (held > 0) return ["warn", `${say(held)} waiting for approval`];
   if (unknown > 0) return ["warn", `${say(unknown)} not confirmed by the network`];
   const unreported = alerts.filter((alert) => alertLook(alert).tone === "accepted").length;
