@@ -42,13 +42,7 @@ export function alertSummary(alert: Alert): HTMLElement {
   return h(
     "div",
     { class: "action-subject" },
-    h(
-      "div",
-      { class: "row" },
-      statusTag(alert),
-      h("strong", null, alertTitle(alert)),
-      alertBadge(alert),
-    ),
+    h("div", { class: "row" }, statusTag(alert), h("strong", null, alertTitle(alert)), alertBadge(alert)),
     contentsOf(alert).map((content) => [
       h("p", { class: "action-text", dir: "auto" }, content.text),
       h("small", null, `${languageWords(content.language)} · ${reach(content)}`),
