@@ -104,6 +104,7 @@ class Core::Engine {
   void take(std::size_t peer, Restart& restart, Now now);
   void take(std::size_t peer, const Failure& failure, Now now);
   void take(std::size_t peer, const ProtocolError& error, Now now);
+  void take(std::size_t peer, const ReportGap& gap, Now now);
   void take_scheduled(Delivery& delivery, std::size_t peer, const Indication& indication, Now now);
   void take_sweep_response(Sweep& sweep, Response response, Now now);
   Sweep* find_sweep(MessageKey key);

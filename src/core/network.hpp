@@ -25,6 +25,8 @@ struct Peer {
   std::size_t max_cells = 0;
   State state = State::connecting;
   SteadyTime up_since;
+  /// False during a ReportGap.
+  bool relays = true;
   /// Requests that it has yet to answer, and still has time to.
   std::size_t outstanding = 0;
 };

@@ -29,8 +29,11 @@ void Core::Engine::report(std::size_t peer, Report report, Now now) {
 void Core::Engine::take(std::size_t peer, const LinkUp& /*up*/, Now now) {
   Peer& link = network.peers[peer];
   // While no member was connected, nobody could tell us of restarts.
-  const bool after_gap = !network.first_up(link.pool);
+  const bool after_gap = std::ranges::none_of(network.pools[link.pool].members, [&](std::size_t member) {
+    return network.peers[member].state == Peer::State::up && network.peers[member].relays;
+  });
   link.state = Peer::State::up;
+  link.relays = true;
   link.up_since = now.steady;
   roster.touch_each([&](Delivery& delivery) {
     if (after_gap) delivery.refresh(link.pool);
@@ -49,7 +52,7 @@ void Core::Engine::take(std::size_t peer, const LinkDown& down, Now now) {
   // everything.
   const bool covered = std::ranges::any_of(network.pools[link.pool].members, [&](std::size_t member) {
     const Peer& other = network.peers[member];
-    return other.state == Peer::State::up &&
+    return other.state == Peer::State::up && other.relays &&
            other.up_since <=
                std::max(link.up_since + network.settings.response, now.steady - kLongestUnnoticedLoss);
   });
@@ -226,6 +229,16 @@ void Core::Engine::take(std::size_t peer, const ProtocolError& error, Now now) {
   last_protocol_error_[peer] = now.steady;
   log(true, fmt::format("{}: protocol error: {}", name, error.detail));
   raise({{AlarmKind::protocol_error, "", name}, {name}, error.detail}, now.wall);
+}
+
+void Core::Engine::take(std::size_t peer, const ReportGap& gap, Now now) {
+  Peer& link = network.peers[peer];
+  link.relays = gap.over;
+  if (!gap.over) return;
+  // It cannot vouch for the time before, should another member go down.
+  link.up_since = now.steady;
+  log(true, fmt::format("{}: reports may have been missed; live warnings are written again", link.name));
+  roster.touch_each([&](Delivery& delivery) { delivery.refresh(link.pool); });
 }
 
 }  // namespace cbc::core

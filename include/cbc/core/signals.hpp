@@ -90,6 +90,13 @@ struct ProtocolError {
   std::string detail;
 };
 
-using Report = std::variant<LinkUp, LinkDown, Response, Indication, Restart, Failure, ProtocolError>;
+/// The peer takes requests, but what the radio reports does not reach us. The gap also ends with the link.
+struct ReportGap {
+  /// Reports arrive again, and some may have been missed. This needs no earlier word of the gap.
+  bool over = false;
+};
+
+using Report =
+    std::variant<LinkUp, LinkDown, Response, Indication, Restart, Failure, ProtocolError, ReportGap>;
 
 }  // namespace cbc::core
