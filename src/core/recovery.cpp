@@ -52,6 +52,7 @@ void Core::Engine::reconfigure(Settings settings, const std::vector<bool>& same_
     } else if (same_link.at(static_cast<std::size_t>(peer - next.peers.begin()))) {
       peer->state = old.state;
       peer->up_since = old.up_since;
+      peer->relays = old.relays;
     }
   }
   network = std::move(next);
