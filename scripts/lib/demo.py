@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from testbed import cap
-from testbed.bed import Bed, Mme
+from testbed.bed import Bed
 from testbed.process import Failure
-from testbed.region import PLMN, Region, Site, cells_of
+from testbed.radio import PLMN, Mme
+from testbed.region import Region, Site, cells_of
 from testbed.rest import Json
 from testbed.simulator import key_of
 

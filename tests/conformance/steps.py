@@ -105,6 +105,6 @@ def check_nothing_more_is_sent(lab, *expected):
     An alert that is posted now queues behind whatever cbcd has decided to send, which saves a sleep.
     """
     marker = start(lab, EXTREME, GERMAN, lab.region.zone(range(2, 4), range(2, 3)))
-    got = [pdu for mme in lab.mmes for pdu in lab.received(mme.name)]
+    got = [pdu for peer in lab.peers for pdu in lab.received(peer.name)]
     assert [pdu["message"] for pdu in got] == [*expected, lab.wire.WRITE]
     assert key_of(got[-1]) == key_of(marker.broadcast)

@@ -20,7 +20,7 @@ from steps import IMPATIENT, IN_PARTS, check_indications, check_retries, post, s
 
 
 def start_in_one_tracking_area(shared_lab, level, language, pages, indications):
-    lab = shared_lab(mmes=IN_PARTS, broadcast={"indications": indications})
+    lab = shared_lab(peers=IN_PARTS, broadcast={"indications": indications})
     run = start(lab, level, language, lab.west, pages)
 
     assert {name: len(writes) for name, writes in lab.writes().items()} == {lab.peer: 1}
@@ -73,7 +73,7 @@ def test_START_5(shared_lab, level, first_language, second_language):
 
 def start_everywhere(shared_lab, level, language):
     mmes = [Mme("a-1", [1, 2], "a"), Mme("a-2", [1, 2], "a"), Mme("b", [3, 4]), Mme("c", [5, 6])]
-    lab = shared_lab(mmes=mmes, nationwide=True)
+    lab = shared_lab(peers=mmes, nationwide=True)
     run = post(lab, level, language, None)
     everywhere = cells_of(lab.region.sites)
     lab.wait_on_air(run.alert, everywhere)
@@ -101,7 +101,7 @@ def test_START_7(shared_lab, level, language):
 def lab_with_unknown_areas(shared_lab):
     """cbcd is told that the peer serves tracking areas 1 to 3, but it knows only the second."""
     known = Mme("mme-a", [2]).tais
-    return shared_lab(mmes=[Mme("mme-a", [1, 2, 3], scenario={"tais": known}), Mme("mme-b", [4, 5, 6])])
+    return shared_lab(peers=[Mme("mme-a", [1, 2, 3], scenario={"tais": known}), Mme("mme-b", [4, 5, 6])])
 
 
 def check_unknown_areas(lab, run, unknown, all_unknown):
@@ -182,7 +182,7 @@ def start_with_empty_enbs(lab, level, language, zone, blocked_by_mme):
 @every_level
 @pytest.mark.parametrize("container", ["extensions", "ies"])
 def test_START_10(shared_lab, level, container):
-    lab = shared_lab(mmes=[Mme("mme-a", range(1, 7), scenario={"empty_area_container": container})])
+    lab = shared_lab(peers=[Mme("mme-a", range(1, 7), scenario={"empty_area_container": container})])
     start_with_empty_enbs(lab, level, ENGLISH, lab.west, {lab.peer: [lab.region.site(1, 0)]})
     assert lab.wire.IE["empty_nodes"] in lab.sent(lab.peer, lab.wire.WRITE_INDICATION)[0][container]
 
@@ -216,7 +216,7 @@ def test_START_12(shared_lab, level):
 @every_level
 def test_START_13(shared_lab, level):
     mmes = [Mme("a-1", [1, 2], "a"), Mme("a-2", [1, 2], "a"), Mme("b", [3, 4, 5, 6])]
-    lab = shared_lab(mmes=mmes, timers=IMPATIENT)
+    lab = shared_lab(peers=mmes, timers=IMPATIENT)
     lab.sim.answer("a-1", "hold")
     run = post(lab, level, ENGLISH, lab.west)
     before = lab.wait_on_air(run.alert, lab.west.cells)

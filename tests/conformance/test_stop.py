@@ -6,7 +6,7 @@ from steps import IN_PARTS, check_indications, count_of, partial_cancel, start, 
 
 
 def stop(shared_lab, level, language, pages, endless, indications):
-    lab = shared_lab(mmes=IN_PARTS, broadcast={"indications": indications})
+    lab = shared_lab(peers=IN_PARTS, broadcast={"indications": indications})
     run = start(lab, level, language, lab.west, pages, **({"lasts": None, "count": 0} if endless else {}))
     lab.check_displays(lab.west.cells, run.text)
 

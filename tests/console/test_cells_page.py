@@ -55,7 +55,7 @@ def test_a_viewer_finds_a_node_and_sees_it_fail(browser, lab):
     browser.sign_in(lab.cbcd.viewer, "#/cells")
     browser.wait_text("No cell has reported a failure", "#found")
     assert browser.all("#cell-file") == []
-    browser.find("#cell-search").send_keys(str(site.enb_id), Keys.ENTER)
+    browser.find("#cell-search").send_keys(str(site.node_id), Keys.ENTER)
     browser.wait_text(f"eNB {site.node}", "#found")
     assert browser.text("#found").count("No failure reported") == 3
 

@@ -22,7 +22,7 @@ def add_clients(lab, **clients):
     with lab.cbcd.config_path.open("a") as file:
         file.write(_tables(clients))
     lab.cbcd.start()
-    lab.cbcd.wait_peers("up", *(mme.name for mme in lab.mmes))
+    lab.cbcd.wait_peers("up", *(peer.name for peer in lab.peers))
     lab.clients = {name: Client(lab.cbcd.cbe.port, name) for name in clients}
 
 

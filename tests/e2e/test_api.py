@@ -306,7 +306,7 @@ def test_an_alarm_is_raised_and_cleared_everywhere(start_lab, remedy):
 
 
 def test_a_lost_peer_is_reconnected_and_gets_what_it_missed(start_lab):
-    lab = start_lab(mmes=[Mme("mme-a", range(1, 7))], http={"open_metrics": True})
+    lab = start_lab(peers=[Mme("mme-a", range(1, 7))], http={"open_metrics": True})
     anybody = lab.cbcd.anonymous
     lab.sim.set_link("mme-a", "down")
     lab.cbcd.wait_peers("down", "mme-a")

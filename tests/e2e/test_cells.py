@@ -194,7 +194,7 @@ def check_chosen(lab, area, cells):
     alert = post(lab.cbcd.cbe, cap.alert(Info("Leave now.", area))).expect(202)
     (broadcast,) = lab.wait_on_air(alert, cells)["broadcasts"]
     sites = [site for site in lab.region.sites if cells & set(site.cells)]
-    assert set(lab.writes(broadcast)) == {mme.name for mme in lab.mmes for site in sites if site.tac in mme.tacs}
+    assert set(lab.writes(broadcast)) == {peer.name for peer in lab.peers for site in sites if site.tac in peer.tacs}
 
 
 @pytest.mark.parametrize("case", AREAS)

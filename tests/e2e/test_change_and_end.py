@@ -58,7 +58,7 @@ def nation(lab):
         client["nationwide"] = True
     lab.cbcd.config_path.write_text(toml.dumps(config))
     lab.cbcd.start()
-    lab.cbcd.wait_peers("up", *(mme.name for mme in lab.mmes))
+    lab.cbcd.wait_peers("up", *(peer.name for peer in lab.peers))
     return lab
 
 
@@ -308,7 +308,7 @@ def test_the_whole_network_counts_and_reloads_enbs_outside_the_cell_database(nat
         for path in nation.folder.glob("cbcd.db*"):
             path.unlink()
         nation.cbcd.start()
-        nation.cbcd.wait_peers("up", *(mme.name for mme in nation.mmes))
+        nation.cbcd.wait_peers("up", *(peer.name for peer in nation.peers))
     stranger = nation.region.site(11, 2)
     nation.sim.set_nodes("blocked", stranger.node)
     alert = wait_state(nation, nation.post(Info(TEXT)), "partial")

@@ -47,7 +47,7 @@ def test_each_live_broadcast_is_reloaded_in_the_restarted_cells_alone(lab):
 
 
 def test_a_restart_that_two_mmes_relay_is_reloaded_once(start_lab):
-    lab = start_lab(mmes=[Mme(name, range(1, 7), pool="north") for name in ("mme-a", "mme-b")])
+    lab = start_lab(peers=[Mme(name, range(1, 7), pool="north") for name in ("mme-a", "mme-b")])
     _, alert = start(lab)
     restart(lab, lab.west.sites[0])
     lab.cbcd.wait_log("repeats the restart")

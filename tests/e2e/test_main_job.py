@@ -13,7 +13,7 @@ FRAGMENT = 16384  # X.691 cuts a length from here on
 
 def send_to_a_whole_region(start_lab, region, transport):
     """Returns the sizes in octets of the one request and its one indication."""
-    lab = start_lab(region=region, mmes=[Mme("mme-a", range(1, 11))], transport=transport)
+    lab = start_lab(region=region, peers=[Mme("mme-a", range(1, 11))], transport=transport)
     zone = region.zone()
     info = Info(TEXT, zone.area, lasts=None)
     alert = lab.wait_on_air(lab.post(info), zone.cells)

@@ -33,7 +33,7 @@ def show_stop_indications(lab):
 
 
 def test_a_refusal_for_capacity_goes_to_the_next_mme(start_lab):
-    lab = start_lab(mmes=POOL)
+    lab = start_lab(peers=POOL)
     lab.sim.answer("mme-a", "refuse", cause=7)
     start(lab)
     assert {name: len(got) for name, got in lab.writes().items()} == {"mme-a": 1, "mme-b": 1}
@@ -48,7 +48,7 @@ def test_a_refusal_for_capacity_is_retried_at_a_lone_mme(lab):
 
 
 def test_a_refusal_of_the_content_goes_to_no_other_mme(start_lab):
-    lab = start_lab(mmes=POOL)
+    lab = start_lab(peers=POOL)
     lab.sim.answer("mme-a", "refuse", cause=1, ie=10, times=1)
     alert = wait_state(lab, lab.post(Info(TEXT, lab.west.area)), "failed")
     assert {item["reason"] for item in lab.cbcd.cells(alert)} == {"rejected"}
@@ -57,7 +57,7 @@ def test_a_refusal_of_the_content_goes_to_no_other_mme(start_lab):
 
 
 def test_a_link_that_drops_under_a_write_fails_over_and_both_mmes_get_the_stop(start_lab):
-    lab = start_lab(mmes=POOL)
+    lab = start_lab(peers=POOL)
     lab.sim.answer("mme-a", "drop", times=1)
     message = cap.alert(Info(TEXT, lab.west.area))
     alert = lab.cbcd.post(message)
@@ -219,7 +219,7 @@ def test_a_response_with_an_unknown_ie_of_criticality_reject_fails_without_an_er
 
 
 def test_a_stop_is_done_in_tracking_areas_that_the_mme_never_knew(start_lab):
-    lab = start_lab(mmes=POOL[:1])
+    lab = start_lab(peers=POOL[:1])
     lab.sim.order("PATCH", "/mmes/mme-a", unknown_tais=["001-01-1"])
     message = cap.alert(Info(TEXT, lab.region.zone(range(4), range(2)).area))
     alert = wait_state(lab, lab.cbcd.post(message), "partial")

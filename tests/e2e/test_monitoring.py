@@ -81,7 +81,7 @@ def tshark(path, *fields, only="sbcap"):
 
 def test_tshark_decodes_the_trace_also_above_64_kb(start_lab):
     region = Region(columns=60, rows=60, area_columns=60)
-    lab = start_lab(region=region, mmes=[Mme("mme-a", [1])], trace={"path": "links.pcap"})
+    lab = start_lab(region=region, peers=[Mme("mme-a", [1])], trace={"path": "links.pcap"})
     zone = region.zone(range(59))
     alert = lab.post(Info("Leave now.", zone.area))
     lab.cbcd.wait_cells(alert, broadcasting=len(zone.cells))

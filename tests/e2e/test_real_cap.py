@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from contract import call, check_problem, post, shared_lab
 from harness import ROOT, Info, cap, key_of
-from testbed.region import MCC, MNC
+from testbed.radio import MCC, MNC
 
 CORPUS = ROOT / "../shared/cap"
 EXPECTED = CORPUS / "expected.jsonl"

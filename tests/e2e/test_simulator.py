@@ -96,7 +96,7 @@ def test_answers_are_held_delayed_and_refused(lab):
 
 
 def test_a_link_on_a_port_of_its_own_choice_goes_down_and_up(start_lab):
-    lab = start_lab(mmes=[Mme("mme-a", range(1, 7), scenario={"udp_port": 0})])
+    lab = start_lab(peers=[Mme("mme-a", range(1, 7), scenario={"udp_port": 0})])
     lab.sim.set_link("mme-a", "down")
     lab.cbcd.wait_peers("down", "mme-a")
     lab.sim.control.request("POST", "/mmes/mme-a/raw", {"hex": "00"}).expect(409)

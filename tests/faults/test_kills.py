@@ -103,7 +103,7 @@ def check_network(lab, witness, authorities):
 def test_nothing_that_was_answered_is_lost_and_no_serial_is_reused(start_lab, full, seed):
     kills = int(os.environ.get("CBC_KILLS", 1000 if full else 25))
     # The rewrite after a restart stays out of reach, since it would cover up a lost write.
-    lab = start_lab(mmes=MMES, limits={"alerts_per_second": 100_000}, timers={"indication_ms": 2000})
+    lab = start_lab(peers=MMES, limits={"alerts_per_second": 100_000}, timers={"indication_ms": 2000})
     cbcd, dice, witness = lab.cbcd, random.Random(seed), Witness(lab)
     authorities = [Authority(lab, name, seed) for name in "ABCD"]
     start_s, at_start = 0.05, 0

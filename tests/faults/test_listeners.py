@@ -24,7 +24,7 @@ def reconfigure(lab, change):
     change(settings)
     lab.cbcd.config_path.write_text(toml.dumps(settings))
     lab.cbcd.start()
-    lab.cbcd.wait_peers("up", *(mme.name for mme in lab.mmes))
+    lab.cbcd.wait_peers("up", *(peer.name for peer in lab.peers))
 
 
 @pytest.mark.parametrize("inform", [False, True], ids=["traps", "informs"])
@@ -56,7 +56,7 @@ def test_a_dead_trap_receiver(lab, full, inform):
 
 def start_wordy(start_lab):
     """The alarm of an alert in `zone` names 2,000 eNBs, and so makes an event of over 100 kB."""
-    lab = start_lab(region=Region(21, 100, 1), mmes=[Mme("west", range(1, 21)), Mme("east", [21])])
+    lab = start_lab(region=Region(21, 100, 1), peers=[Mme("west", range(1, 21)), Mme("east", [21])])
     return lab, lab.region.zone(range(20))
 
 

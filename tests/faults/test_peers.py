@@ -31,7 +31,7 @@ def start_wide(start_lab, **options):
 
 def test_an_mme_that_stops_reading(start_lab, full):
     mmes = [Mme("west", range(1, 50)), Mme("east", [50])]
-    lab, west = start_wide(start_lab, mmes=mmes, timers={"response_ms": 200, "reconnect_ms": 1})
+    lab, west = start_wide(start_lab, peers=mmes, timers={"response_ms": 200, "reconnect_ms": 1})
     bystander = Bystander(lab, full)
     old = lab.post(Info("Over soon.", west.area))
     lab.cbcd.wait_cells(old, broadcasting=len(west.cells))
@@ -180,7 +180,7 @@ def relay(seed):
 def test_a_link_that_loses_packets(relay, start_lab, full):
     lossy = Mme("west", range(1, 50), scenario={"udp_port": relay.target}, config={"udp_port": relay.port})
     timers = {"response_ms": 2000, "indication_ms": 10_000}
-    lab, west = start_wide(start_lab, mmes=[lossy, Mme("east", [50])], timers=timers)
+    lab, west = start_wide(start_lab, peers=[lossy, Mme("east", [50])], timers=timers)
     bystander, times = Bystander(lab, full), []
     relay.loss = 0.05
     while relay.lost < (200 if full else 12):

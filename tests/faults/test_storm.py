@@ -37,7 +37,7 @@ class Posting:
 
 def start_country(start_lab, alerts):
     """One MME, so that everything shares one association. Gives the lab and what is on air."""
-    lab = start_lab(region=Region(100, 100, 10), mmes=[Mme("mme", range(1, 11))])
+    lab = start_lab(region=Region(100, 100, 10), peers=[Mme("mme", range(1, 11))])
     live = [lab.post(Info(f"Warning {number}.", lab.region.zone().area)) for number in range(alerts)]
     for alert in live:
         lab.cbcd.wait_cells(alert, broadcasting=3 * ENBS)
@@ -117,7 +117,7 @@ def ragged(lab, vertices, radius=0.1):
 
 def test_a_national_alert_passes_hundreds_of_local_ones(start_lab, full):
     count = 400 if full else 200
-    lab = start_lab(mmes=[Mme("mme", range(1, 7))], nationwide=True, limits={"alerts_per_second": 1000})
+    lab = start_lab(peers=[Mme("mme", range(1, 7))], nationwide=True, limits={"alerts_per_second": 1000})
     town, country = ragged(lab, 5000), lab.region.zone().area
     # The first two keep the client's planners busy while the rest is read, so that all really wait together.
     outlines = [ragged(lab, 100_000)] * 2 + [town] * (count - 2)

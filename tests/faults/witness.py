@@ -11,7 +11,7 @@ class Witness:
         self.lab = lab
         #: The texts that have been written under each identifier and serial.
         self.texts = {}
-        self._seen = {mme.name: 0 for mme in lab.mmes}
+        self._seen = {peer.name: 0 for peer in lab.peers}
 
     def read_requests(self):
         """Has to be called before an MME has got more than it remembers."""

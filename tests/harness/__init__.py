@@ -7,16 +7,16 @@
         lab.check_displays(lab.west.cells, info.text)
 
 `lab.cbcd`, `lab.sim` and `lab.traps` are the programs (scripts/lib/testbed). The fixture `start_lab` takes
-another region, other MMEs or other settings. `shared_lab` takes the same, and lets a test's iterations
+another region, radio, other peers or other settings. `shared_lab` takes the same, and lets a test's iterations
 share the processes. A failing test shows the end of each log.
 """
 
 import os
 
 from testbed import cap
-from testbed.bed import Mme
 from testbed.cap import Area, Info
 from testbed.process import BIN, ROOT, kernel_has_sctp, wait_for
+from testbed.radio import LTE, NR, RADIOS, Amf, Mme, Peer
 from testbed.region import Region, Zone, cells_of
 from testbed.simulator import key_of
 
@@ -27,12 +27,17 @@ SANITIZED = bool(os.environ.get("CBC_SANITIZER"))
 
 __all__ = [
     "BIN",
+    "LTE",
+    "NR",
+    "RADIOS",
     "ROOT",
     "SANITIZED",
+    "Amf",
     "Area",
     "Info",
     "Lab",
     "Mme",
+    "Peer",
     "Region",
     "Zone",
     "cap",

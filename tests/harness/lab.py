@@ -1,39 +1,59 @@
-"""The test bed, with the checks that many cases share. What is particular to LTE is in `sbcap`."""
+"""The test bed, with the checks that many cases share. What is particular to a radio is in its wire."""
 
 from contextlib import suppress
 
 from testbed import cap
-from testbed.bed import Bed, Mme
+from testbed.bed import Bed
 from testbed.daemon import Daemon
 from testbed.process import Failure
+from testbed.radio import LTE, NR, RADIOS, Peer
 from testbed.region import Region
 from testbed.simulator import key_of
 
-from . import sbcap
+from . import namf, sbcap
 
-MMES = (Mme("mme-a", [1, 2]), Mme("mme-b", [3, 4]), Mme("mme-c", [5, 6]))
+WIRES = {LTE: sbcap, NR: namf}
 
 # So long that a loaded machine causes no retry. A test of timeouts sets its own.
 PATIENT_TIMERS = {"response_ms": 60_000, "indication_ms": 60_000, "rewrite_ms": 600_000, "reconnect_ms": 50}
 
 
+def default_peers(*radios):
+    """Three for each radio, such as mme-a, mme-b and mme-c, with two tracking areas each."""
+    areas = {"a": [1, 2], "b": [3, 4], "c": [5, 6]}
+    return [Peer(f"{radio.kind}-{key}", areas[key], radio=radio) for radio in radios for key in areas]
+
+
 class Lab(Bed):
     """By default 12 columns of 3 sites, in 6 tracking areas under 3 MMEs, with a handset at each site.
 
-    Further keywords are tables of cbcd's configuration, such as `broadcast={"indications": False}`.
+    The default region has the radios of `peers`, and the default peers have `radios`. Further keywords are
+    tables of cbcd's configuration, such as `broadcast={"indications": False}`.
     """
 
     def __init__(
-        self, folder, region=None, mmes=MMES, transport="sctp-udp", timers=None, nationwide=False, **settings
+        self,
+        folder,
+        region=None,
+        peers=None,
+        radios=(LTE,),
+        transport="sctp-udp",
+        timers=None,
+        nationwide=False,
+        **settings,
     ):
-        super().__init__(folder, region or Region(columns=12, rows=3, area_columns=2), mmes, transport)
+        peers = peers or default_peers(*radios)
+        radios = [radio for radio in RADIOS if any(peer.radio == radio for peer in peers)]
+        super().__init__(folder, region or Region(12, 3, area_columns=2, radios=radios), peers, transport)
         self.settings = {"timers": PATIENT_TIMERS | (timers or {}), **settings}
         self.indications = settings.get("broadcast", {}).get("indications", True)
         self.cbcd.nationwide = nationwide
-        self.wire = sbcap
+        #: Of the first peer.
+        self.radio = peers[0].radio
+        self.wire = WIRES[self.radio]
         #: The name of the peer that serves `west`.
-        self.peer = mmes[0].name
-        #: Part of tracking area 1, so that its MME also asks eNBs without a targeted cell.
+        self.peer = peers[0].name
+        #: Part of tracking area 1, so that its peer also asks nodes without a targeted cell.
         self.west = self.region.zone(range(2), range(2))
         sites = self.region.sites
         self.handsets = {site.node: site.cells[0] for site in sites[:: 1 + len(sites) // 100]}
@@ -53,10 +73,10 @@ class Lab(Bed):
         folder = self.folder / f"other-{len(self._others)}"
         folder.mkdir()
         self._others.append(other := Daemon(folder))
-        other.configure({key: self._settings()[key] for key in ("network", "mme")} | self.settings)
+        other.configure(self.network_settings(other) | self.settings)
         other.start()
         other.import_cells(self.region.csv())
-        other.wait_peers("up", *(mme.name for mme in self.mmes))
+        other.wait_peers("up", *(peer.name for peer in self.peers))
         return other
 
     def forget_last_site(self):
@@ -65,13 +85,13 @@ class Lab(Bed):
         for path in self.folder.glob("cbcd.db*"):
             path.unlink()
         self.cbcd.start()
-        self.cbcd.wait_peers("up", *(mme.name for mme in self.mmes))
+        self.cbcd.wait_peers("up", *(peer.name for peer in self.peers))
         self.cbcd.import_cells("".join(self.region.csv().splitlines(keepends=True)[:-3]))
         return self.region.sites[-1]
 
     def forget_pdus(self):
         """From now on, `received`, `sent`, `writes` and `stops` see only newer PDUs."""
-        self._pdus_before = {mme["name"]: mme for mme in self.sim.control.get("/mmes")["items"]}
+        self._pdus_before = self.sim.peers()
 
     def tidy(self):
         """Stops what is live and hides the past. False if the lab is not as good as new after that."""
@@ -94,8 +114,7 @@ class Lab(Bed):
 
     def _pdus(self, peer, direction, kind):
         first = self._pdus_before.get(peer, {}).get(direction, 0)
-        items = self.sim.control.get(f"/mmes/{peer}/{direction}?from={first}")["items"]
-        return [item for item in items if kind in (None, item["message"])]
+        return self.sim.pdus(peer, direction, kind, first)
 
     def displayed(self):
         """By handset name."""
@@ -123,10 +142,10 @@ class Lab(Bed):
 
     def _requests(self, kind, broadcast):
         found = {}
-        for mme in self.mmes:
-            for request in self.received(mme.name, kind):
+        for peer in self.peers:
+            for request in self.received(peer.name, kind):
                 if broadcast is None or key_of(request) == key_of(broadcast):
-                    found.setdefault(mme.name, []).append(request)
+                    found.setdefault(peer.name, []).append(request)
         return found
 
     def wait_on_air(self, alert, cells, failed=0):
@@ -158,27 +177,27 @@ class Lab(Bed):
 
     def _one_each(self, requests, zone):
         """Pairs the one request of each peer of the zone with that peer's sites."""
-        shares = {mme.name: [site for site in zone.sites if site.tac in mme.tacs] for mme in self.mmes}
+        shares = {peer.name: [site for site in zone.sites if site.tai in peer.tais] for peer in self.peers}
         assert {name: len(got) for name, got in requests.items()} == {
             name: 1 for name in shares if shares[name]
         }
         return [(name, request, shares[name]) for name, (request,) in requests.items()]
 
     def check_stops(self, broadcast, zone):
-        """Each MME of the zone got one stop with its share, the others none. Returns them by MME."""
+        """Each peer of the zone got one stop with its share, the others none. Returns them by peer."""
         stops = self._one_each(self.stops(broadcast), zone)
         for _, stop, sites in stops:
-            self.wire.check_stop(stop, sites, self.indications)
+            WIRES[sites[0].radio].check_stop(stop, sites, self.indications)
         return {name: stop for name, stop, _ in stops}
 
     def check_writes(self, broadcast, zone, info, dcs, count=60):
-        """Each MME of the zone got one write with its share, the others none. Returns them by MME.
+        """Each peer of the zone got one write with its share, the others none. Returns them by peer.
 
         `count` is a number, or a range of them.
         """
         writes = self._one_each(self.writes(broadcast), zone)
         for _, write, sites in writes:
-            self.wire.check_write(write, sites, self.indications)
+            WIRES[sites[0].radio].check_write(write, sites, self.indications)
             self.wire.check_content(write, info.text, dcs, info.period_s or 60, count)
         return {name: write for name, write, _ in writes}
 

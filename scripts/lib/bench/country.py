@@ -10,7 +10,7 @@ from pathlib import Path
 
 from testbed import cap
 from testbed.process import ROOT
-from testbed.region import MCC, MNC, PLMN
+from testbed.radio import MCC, MNC, PLMN
 
 # An ellipse of about 890 by 680 km.
 CENTRE, HALF_HEIGHT, HALF_WIDTH = (40.0, -40.0), 4.0, 4.0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from testbed import toml
 from testbed.daemon import Daemon
-from testbed.region import PLMN
+from testbed.radio import PLMN
 from testbed.rest import Json
 
 from .country import Country

@@ -1,40 +1,26 @@
 """The three programs, wired to each other."""
 
 import socket
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from . import toml
 from .daemon import Daemon
 from .process import Process, free_port
-from .region import PLMN, Region
+from .radio import LTE, NR, PLMN, Peer
+from .region import Region
 from .rest import Json
 from .simulator import Simulator
 from .snmp import TrapReceiver
 
 
-@dataclass(frozen=True)
-class Mme:
-    name: str
-    tacs: Sequence[int]
-    pool: str | None = None
-    #: Further keys for its table in the scenario, and in cbcd's configuration.
-    scenario: Json = field(default_factory=dict)
-    config: Json = field(default_factory=dict)
-
-    @property
-    def tais(self) -> list[str]:
-        return [f"{PLMN}-{tac}" for tac in self.tacs]
-
-
 class Bed:
     def __init__(
-        self, folder: Path, region: Region, mmes: Sequence[Mme], transport: str = "sctp-udp"
+        self, folder: Path, region: Region, peers: Sequence[Peer], transport: str = "sctp-udp"
     ) -> None:
         self.folder = folder
         self.region = region
-        self.mmes = mmes
+        self.peers = peers
         self.transport = transport
         self.traps = TrapReceiver(folder)
         self.sim = Simulator(folder)
@@ -45,7 +31,7 @@ class Bed:
         return [self.cbcd, self.sim, self.traps]
 
     def start(self, handsets: Sequence[Json], settings: Mapping[str, object] | None = None) -> None:
-        """Returns with the cells loaded and every MME connected. `settings` go into cbcd's configuration."""
+        """Returns with the cells loaded and every peer connected. `settings` go into cbcd's configuration."""
         cells = self.region.csv()
         (self.folder / "cells.csv").write_text(cells)
         self.traps.start()
@@ -53,33 +39,50 @@ class Bed:
         self.cbcd.configure(toml.merged(self._settings(), settings or {}))
         self.cbcd.start()
         self.cbcd.import_cells(cells)
-        self.cbcd.wait_peers("up", *(mme.name for mme in self.mmes))
+        self.cbcd.wait_peers("up", *(peer.name for peer in self.peers))
 
     def stop(self) -> dict[str, int]:
         """Returns the exit statuses."""
         return {process.name: process.stop() for process in self.processes if process.started}
 
-    def _scenario(self, handsets: Sequence[Json]) -> Json:
-        # Reserved ports, so that nothing takes an MME's while its link is down.
+    def _tables(self, table: Callable[[Peer], Json]) -> Json:
+        """A table for each peer, under the name of its kind."""
+        tables: Json = {}
+        for peer in self.peers:
+            tables.setdefault(peer.radio.kind, []).append(table(peer))
+        return tables
+
+    def _listener(self, peer: Peer) -> Json:
+        # Reserved ports, so that nothing takes a peer's while its link is down.
+        if peer.radio != LTE:
+            return {"port": free_port()}
         port = "port" if self.transport == "sctp" else "udp_port"
+        return {"transport": self.transport, port: free_port(socket.SOCK_DGRAM)}
+
+    def _scenario(self, handsets: Sequence[Json]) -> Json:
         return {
             "control": {"listen": "127.0.0.1:0"},
             "network": {"cells_file": "cells.csv"},
-            "mme": [
-                {"name": mme.name, "tais": mme.tais, "transport": self.transport}
-                | {port: free_port(socket.SOCK_DGRAM), **mme.scenario}
-                for mme in self.mmes
-            ],
+            **self._tables(
+                lambda peer: {"name": peer.name, "tais": peer.tais} | self._listener(peer) | peer.scenario
+            ),
             "handset": list(handsets) or None,
+        }
+
+    def network_settings(self, cbcd: Daemon) -> Json:
+        """What connects this cbcd to the simulator."""
+        has_amf = any(peer.radio == NR for peer in self.peers)
+        return {
+            "network": {"plmns": [PLMN], "local_languages": ["en"]},
+            **self._tables(
+                lambda peer: self.sim.listeners[peer.name] | {"pool": peer.pool, "tais": peer.tais} | peer.config
+            ),
+            "sbi": {"listen": f"127.0.0.1:{cbcd.sbi_port}"} if has_amf else None,
         }
 
     def _settings(self) -> Json:
         return {
-            "network": {"plmns": [PLMN], "local_languages": ["en"]},
-            "mme": [
-                {**self.sim.listeners[mme.name], "pool": mme.pool, "tais": mme.tais, **mme.config}
-                for mme in self.mmes
-            ],
+            **self.network_settings(self.cbcd),
             "snmp": {
                 "receiver": [
                     {"address": "127.0.0.1", "port": self.traps.port, "version": "2c", "community": "public"}

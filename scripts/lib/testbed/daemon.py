@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -23,6 +24,11 @@ class Daemon(Process):
         self.cbe, self.operator, self.viewer = (
             Client(self.anonymous.port, secrets.token_hex(16)) for _ in range(3)
         )
+
+    @cached_property
+    def sbi_port(self) -> int:
+        """For the notifications of AMFs."""
+        return free_port()
 
     def configure(self, settings: Json) -> None:
         clients = [

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from . import cap
+from .radio import LTE, MCC, MNC, Radio
 
-MCC, MNC = "001", "01"
-PLMN = f"{MCC}-{MNC}"
 SECTORS = (1, 2, 3)
 
 # Sites are 2.2 km apart and reach 600 m, so a border halfway between two touches neither.
@@ -17,20 +16,25 @@ _NORTH, _WEST, _STEP_DEGREES, _RANGE_M = 15.0, -40.0, 0.02, 600
 class Site:
     column: int
     row: int
-    enb_id: int
+    node_id: int
     tac: int
+    radio: Radio
 
     @property
     def node(self) -> str:
-        return f"{PLMN}-{self.enb_id}"
+        return self.radio.identity(self.node_id)
 
     @property
     def tai(self) -> str:
-        return f"{PLMN}-{self.tac}"
+        return self.radio.identity(self.tac)
+
+    @property
+    def cell_ids(self) -> list[int]:
+        return [self.node_id << self.radio.sector_bits | sector for sector in SECTORS]
 
     @property
     def cells(self) -> list[str]:
-        return [f"{PLMN}-{self.enb_id << 8 | sector}" for sector in SECTORS]
+        return [self.radio.identity(cell_id) for cell_id in self.cell_ids]
 
 
 def cells_of(sites: Iterable[Site]) -> set[str]:
@@ -56,37 +60,50 @@ class Zone:
     def tais(self) -> set[str]:
         return {site.tai for site in self.sites}
 
+    def on(self, radio: Radio) -> "Zone":
+        """The same area, with only the sites of one radio."""
+        return Zone(self.area, [site for site in self.sites if site.radio == radio])
+
 
 class Region:
-    """Tracking areas are stripes of `area_columns` columns, numbered from 1 in the west."""
+    """Tracking areas are stripes of `area_columns` columns, numbered from 1 in the west.
 
-    def __init__(self, columns: int, rows: int, area_columns: int) -> None:
+    Each point of the grid has a site of each radio, with the same numbers for node and area.
+    """
+
+    def __init__(self, columns: int, rows: int, area_columns: int, radios: Sequence[Radio] = (LTE,)) -> None:
         self.columns = columns
         self.rows = rows
+        self.radios = radios
         self.sites = [
-            Site(column, row, 1000 + column * rows + row, 1 + column // area_columns)
+            Site(column, row, 1000 + column * rows + row, 1 + column // area_columns, radio)
+            for radio in radios
             for column in range(columns)
             for row in range(rows)
         ]
 
-    def site(self, column: int, row: int) -> Site:
-        return self.sites[column * self.rows + row]
+    def site(self, column: int, row: int, radio: Radio | None = None) -> Site:
+        """By default of the first radio."""
+        layer = self.radios.index(radio) if radio else 0
+        return self.sites[(layer * self.columns + column) * self.rows + row]
 
     def zone(self, columns: range | None = None, rows: range | None = None, name: str = "Test area") -> Zone:
         """A rectangle of sites; by default all."""
         columns, rows = columns or range(self.columns), rows or range(self.rows)
         west, east, north, south = columns[0] - 0.5, columns[-1] + 0.5, rows[0] - 0.5, rows[-1] + 0.5
         ring = [_point(west, south), _point(east, south), _point(east, north), _point(west, north)]
-        return Zone(cap.Area(name, [ring]), [self.site(column, row) for column in columns for row in rows])
+        sites = [self.site(column, row, radio) for radio in self.radios for column in columns for row in rows]
+        return Zone(cap.Area(name, [ring]), sites)
 
     def csv(self) -> str:
-        """The cell file, for both cbcd and cbc-sim."""
-        lines = ["mcc,mnc,tac,cell_id,lat,lon,range_m,azimuth,beamwidth"]
+        """The cell file, for both cbcd and cbc-sim. One of LTE alone leaves the radio to the default."""
+        named = list(self.radios) != [LTE]
+        lines = ["mcc,mnc,tac,cell_id,lat,lon,range_m,azimuth,beamwidth" + (",radio" if named else "")]
         for site in self.sites:
             lat, lon = _point(site.column, site.row)
+            radio = f",{site.radio.name.upper()}" if named else ""
             lines += [
-                f"{MCC},{MNC},{site.tac},{site.enb_id << 8 | sector},{lat:.4f},{lon:.4f},"
-                f"{_RANGE_M},{(sector - 1) * 120},120"
-                for sector in SECTORS
+                f"{MCC},{MNC},{site.tac},{cell_id},{lat:.4f},{lon:.4f},{_RANGE_M},{index * 120},120{radio}"
+                for index, cell_id in enumerate(site.cell_ids)
             ]
         return "\n".join(lines) + "\n"

@@ -6,13 +6,15 @@ from typing import Any
 
 from . import toml
 from .process import BIN, Process
+from .radio import RADIOS
 from .rest import Client, Json
 
 
 class Simulator(Process):
     control: Client
-    #: By MME name, with the ports that were taken.
+    #: By peer name, with the ports that were taken.
     listeners: dict[str, Json]
+    _lists: dict[str, str]
 
     def __init__(self, folder: Path) -> None:
         super().__init__("cbc-sim", folder)
@@ -23,7 +25,17 @@ class Simulator(Process):
         self.spawn([BIN / "cbc-sim", "--scenario", path])
         ready = json.loads(self.wait_log('{"control":'))
         self.control = Client(ready["control"]["port"])
-        self.listeners = {mme["name"]: mme for mme in ready["mmes"]}
+        lists = {f"{radio.kind}s": ready.get(f"{radio.kind}s", []) for radio in RADIOS}
+        self.listeners = {peer["name"]: peer for peers in lists.values() for peer in peers}
+        self._lists = {peer["name"]: name for name, peers in lists.items() for peer in peers}
+
+    def path(self, peer: str) -> str:
+        """Such as /mmes/NAME or /amfs/NAME."""
+        return f"/{self._lists[peer]}/{peer}"
+
+    def peers(self) -> dict[str, Json]:
+        """By name: link, traits and counts."""
+        return {peer["name"]: peer for name in set(self._lists.values()) for peer in self._items(f"/{name}")}
 
     def order(self, method: str, path: str, /, **body: Any) -> Json:
         return self.control.request(method, path, body).expect()
@@ -36,27 +48,31 @@ class Simulator(Process):
         for node in nodes:
             self.order("PUT", f"/nodes/{node}", state=state)
 
-    def answer(self, mme: str, mode: str, **details: Any) -> None:
-        self.order("PUT", f"/mmes/{mme}/answers", mode=mode, **details)
+    def answer(self, peer: str, mode: str, **details: Any) -> None:
+        self.order("PUT", f"{self.path(peer)}/answers", mode=mode, **details)
 
-    def release(self, mme: str) -> None:
-        self.order("POST", f"/mmes/{mme}/release")
+    def release(self, peer: str) -> None:
+        self.order("POST", f"{self.path(peer)}/release")
 
-    def set_link(self, mme: str, state: str) -> None:
-        self.order("PUT", f"/mmes/{mme}/link", state=state)
+    def set_link(self, peer: str, state: str) -> None:
+        self.order("PUT", f"{self.path(peer)}/link", state=state)
 
-    def send_raw(self, mme: str, octets: bytes) -> None:
-        self.order("POST", f"/mmes/{mme}/raw", hex=octets.hex())
+    def send_raw(self, peer: str, octets: bytes) -> None:
+        self.order("POST", f"{self.path(peer)}/raw", hex=octets.hex())
 
-    def connections(self, mme: str) -> int:
-        return int(self.control.get(f"/mmes/{mme}")["connections"])
+    def connections(self, peer: str) -> int:
+        return int(self.control.get(self.path(peer))["connections"])
 
-    def received(self, mme: str, message: str | None = None) -> list[Json]:
-        """What the MME got, oldest first; `message` keeps one kind, such as `write_replace_request`."""
-        return [item for item in self._items(f"/mmes/{mme}/received") if message in (None, item["message"])]
+    def received(self, peer: str, message: str | None = None) -> list[Json]:
+        """What the peer got, oldest first; `message` keeps one kind, such as `write_replace_request`."""
+        return self.pdus(peer, "received", message)
 
-    def sent(self, mme: str, message: str | None = None) -> list[Json]:
-        return [item for item in self._items(f"/mmes/{mme}/sent") if message in (None, item["message"])]
+    def sent(self, peer: str, message: str | None = None) -> list[Json]:
+        return self.pdus(peer, "sent", message)
+
+    def pdus(self, peer: str, direction: str, message: str | None, first: int = 0) -> list[Json]:
+        items = self._items(f"{self.path(peer)}/{direction}?from={first}")
+        return [item for item in items if message in (None, item["message"])]
 
     def broadcasts(self) -> list[Json]:
         return self._items("/broadcasts")
