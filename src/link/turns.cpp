@@ -11,11 +11,6 @@ namespace {
 
 bool is_long(const core::Request& request) { return request.cells.size() >= 4096; }
 bool is_stop(const core::Request& request) { return request.procedure == core::Procedure::stop; }
-bool writes_etws(const core::Request& request) { return request.payload && request.payload->warning_type; }
-
-std::size_t octets_of(const core::Request& request) {
-  return sizeof request + request.cells.size() * sizeof(CellId) + request.areas.size() * sizeof(TrackingArea);
-}
 
 /// An ETWS write replaces the writes before it, so those that it passes would have been written again.
 bool may_pass(const core::Request& later, const core::Request& earlier) {

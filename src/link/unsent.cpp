@@ -15,6 +15,12 @@ bool share_cells(const core::Request& one, const core::Request& other) {
 
 }  // namespace
 
+bool writes_etws(const core::Request& request) { return request.payload && request.payload->warning_type; }
+
+std::size_t octets_of(const core::Request& request) {
+  return sizeof request + request.cells.size() * sizeof(CellId) + request.areas.size() * sizeof(TrackingArea);
+}
+
 /// The number of broadcasts is left out: it counts down to an expiry, at which a stop is sent.
 bool is_same_request(const core::Request& one, const core::Request& other) {
   const auto fields = [](const core::Request& request) {
@@ -27,7 +33,7 @@ bool is_same_request(const core::Request& one, const core::Request& other) {
 bool undoes(const core::Request& later, const core::Request& request) {
   if (later.key == request.key) return later.procedure != request.procedure && share_cells(later, request);
   // An ETWS write replaces whatever its cells broadcast.
-  const bool wipes = later.stop_all || (later.payload && later.payload->warning_type);
+  const bool wipes = later.stop_all || writes_etws(later);
   return wipes && request.procedure == core::Procedure::write && share_cells(later, request);
 }
 

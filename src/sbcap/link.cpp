@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cbc/base/allowance.hpp"
+#include "cbc/link/back_off.hpp"
 #include "cbc/link/turns.hpp"
 #include "cbc/link/unsent.hpp"
 #include "cbc/sbcap/codec.hpp"
@@ -13,7 +14,6 @@
 namespace cbc::sbcap {
 namespace {
 
-constexpr Millis kMaxReconnectDelay{5000};
 /// Answers to a flood of garbage must not fill the way of the requests.
 constexpr Allowance::Rate kErrorIndications{1000, 10};
 
@@ -109,7 +109,7 @@ class MmeLink final : public Link {
     up_ = false;
     turns_.clear();
     unsent_ = {};
-    delay_ = std::max({std::min(2 * delay_, kMaxReconnectDelay), options_.reconnect_delay, Millis{1}});
+    delay_ = link::next_delay(delay_, options_.reconnect_delay);
     reconnect_.after(delay_, [this] { connect(); });
     association_.reset();
     report(on_report_, core::LinkDown{std::move(reason)});

@@ -7,6 +7,9 @@
 
 namespace cbc::link {
 
+bool writes_etws(const core::Request& request);
+/// The memory that it takes.
+std::size_t octets_of(const core::Request& request);
 bool is_same_request(const core::Request& one, const core::Request& other);
 /// Whether `request` would have to be sent again after `later`.
 bool undoes(const core::Request& later, const core::Request& request);

@@ -1,0 +1,161 @@
+#include "subscriptions.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "cbc/base/text.hpp"
+#include "cbc/link/back_off.hpp"
+
+namespace cbc::namf {
+namespace {
+
+/// Repairs closer together than this back off, since each has the live warnings written again.
+constexpr Seconds kCalm{30};
+
+bool is_path_segment(std::string_view text) {
+  return !text.starts_with('.') && std::ranges::all_of(text, [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.' || c == '~';
+  });
+}
+
+/// An AMF may quote the callback URI when it refuses it, and its words go to the log.
+std::string without_secret(std::string text, std::string_view uri) {
+  const std::string_view secret = uri.substr(uri.rfind('/') + 1);
+  for (auto at = text.find(secret); at != std::string::npos; at = text.find(secret, at))
+    std::fill_n(text.begin() + static_cast<std::ptrdiff_t>(at), secret.size(), '*');
+  return text;
+}
+
+}  // namespace
+
+Subscriptions::Subscriptions(io::Loop& loop, const LinkOptions& options, Events events)
+    : options_(options), events_(std::move(events)), timer_(loop) {}
+
+void Subscriptions::renew(Channel& channel) {
+  channel_ = &channel;
+  for (Slot& slot : slots_) slot.due = true;
+  if (uri_.empty()) attempt();
+}
+
+void Subscriptions::repair() {
+  if (channel_ == nullptr) return;
+  for (Slot& slot : slots_) slot.due = true;
+  if (!up_ || in_gap_) return;
+  open_gap();
+  const SteadyTime now = Now::from_clocks().steady;
+  const bool calm = std::exchange(last_repair_, now) + kCalm < now;
+  delay_ = calm ? Millis{0} : link::next_delay(delay_, options_.reconnect_delay);
+  if (uri_.empty()) timer_.after(delay_, [this] { attempt(); });
+}
+
+void Subscriptions::pause() {
+  timer_.cancel();
+  channel_ = nullptr;
+  for (Slot& slot : slots_) slot.call = 0;
+  deletions_.clear();
+  uri_.clear();
+  up_ = in_gap_ = false;
+  delay_ = Millis{0};
+}
+
+void Subscriptions::end(Channel& channel) {
+  for (const Slot& slot : slots_) {
+    if (slot.location) channel.call(*slot.location, {.method = "DELETE"}, [](const auto&) {});
+  }
+}
+
+void Subscriptions::attempt() {
+  uri_ = events_.callback_uri();
+  fault_.clear();
+  for (Slot& slot : slots_) {
+    if (!slot.due) continue;
+    Body body = write(Subscription{slot.kind, uri_, options_.nf_id});
+    slot.call =
+        channel_->call(below(options_.url, kSubscriptionsPath),
+                       {.content_type = std::move(body.content_type), .body = std::move(body.data)},
+                       [this, &slot](const Result<http::Response>& outcome) { on_answer(slot, outcome); });
+  }
+  timer_.after(options_.response_timeout, [this] {
+    for (Slot& slot : slots_) {
+      if (slot.call == 0) continue;
+      channel_->cancel(slot.call);
+      on_answer(slot, fail("timeout", fmt::format("no answer in {} ms", options_.response_timeout.count())));
+    }
+  });
+}
+
+void Subscriptions::on_answer(Slot& slot, const Result<http::Response>& outcome) {
+  slot.call = 0;
+  auto location = outcome.and_then([&](const http::Response& response) { return judge(response); });
+  if (location) {
+    if (slot.location) replaced_.push_back(std::move(*slot.location));
+    slot.location = std::move(*location);
+    slot.due = false;
+  } else {
+    fault_ = fmt::format("no subscription to {}: {}", to_string(slot.kind), location.error().detail);
+  }
+  if (std::ranges::any_of(slots_, [](const Slot& other) { return other.call != 0; })) return;
+  // A connection's requests fail before its end is told, and that must not pass for a refusal.
+  timer_.after(Millis{0}, [this] { conclude(); });
+}
+
+/// Gives the place at which the new subscription can be deleted, if there is one that we may go to.
+Result<std::optional<http::Url>> Subscriptions::judge(const http::Response& response) const {
+  const std::string body = without_secret(response.body, uri_);
+  if (response.status != 201) {
+    const auto problem = read_problem(response.content_type, body).value_or(ProblemDetails{});
+    const std::string words(trim(problem.cause + " " + problem.detail));
+    return fail("refused",
+                fmt::format("HTTP {}{}", response.status, words.empty() ? "" : ", " + quote(words, 200)));
+  }
+  const auto created = read_subscription_created(response.content_type, body);
+  if (!created) return fail(created.error());
+  http::Url place = below(options_.url, kSubscriptionsPath);
+  if (auto location = channel_->resolve(place, h2::header(response, "location").value_or("")))
+    return location;
+  // The AMF may know itself by another name than we do.
+  if (!is_path_segment(created->subscription_id)) return std::nullopt;
+  return below(std::move(place), "/" + created->subscription_id);
+}
+
+void Subscriptions::conclude() {
+  const bool moved = std::exchange(uri_, {}) != events_.callback_uri();
+  const bool were_trusted = up_ && !in_gap_;
+  if (!std::exchange(up_, true)) events_.report(core::LinkUp{});
+  delete_replaced(were_trusted);
+  if (moved) return renew(*channel_);
+  if (!fault_.empty()) {
+    open_gap();
+    events_.report(core::ProtocolError{fault_ + "; warnings go out, but the RAN's reports may be lost"});
+    delay_ = link::next_delay(delay_, options_.reconnect_delay);
+    return timer_.after(delay_, [this] { attempt(); });
+  }
+  if (std::ranges::any_of(slots_, &Slot::due)) return attempt();
+  if (std::exchange(in_gap_, false)) events_.report(core::ReportGap{.over = true});
+  timer_.after(options_.renewal_interval, [this] { renew(*channel_); });
+}
+
+void Subscriptions::delete_replaced(bool were_trusted) {
+  if (replaced_.empty()) return;
+  for (const Channel::CallId call : std::exchange(deletions_, {})) channel_->cancel(call);
+  for (http::Url& old : std::exchange(replaced_, {})) {
+    // An AMF may keep a subscription's place, and one that has restarted may give it out again.
+    const bool in_use = std::ranges::any_of(slots_, [&](const Slot& slot) {
+      return slot.location && slot.location->target == old.target &&
+             origin_of(*slot.location) == origin_of(old);
+    });
+    if (in_use) continue;
+    deletions_.push_back(channel_->call(std::move(old), {.method = "DELETE"},
+                                        [this, were_trusted](const Result<http::Response>& outcome) {
+                                          if (were_trusted && !in_gap_ && outcome && outcome->status == 404)
+                                            events_.report(core::ReportGap{.over = true});
+                                        }));
+  }
+}
+
+void Subscriptions::open_gap() {
+  if (!std::exchange(in_gap_, true)) events_.report(core::ReportGap{});
+}
+
+}  // namespace cbc::namf
