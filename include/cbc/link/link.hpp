@@ -19,6 +19,9 @@ class Link {
   virtual void send(const core::Request& request) = 0;
   /// What waits for room in the transport's send buffer.
   virtual std::size_t queued_octets() const = 0;
+  /// Before the daemon ends: takes back what the peer keeps for this link. `done` runs once, at once or within
+  /// about a second, unless the link is destroyed first.
+  virtual void leave(const std::function<void()>& done) { done(); }
 };
 
 }  // namespace cbc
