@@ -53,6 +53,14 @@ def shared_lab(_shared, request):
     _shared.give_back(keep=request.node.repeats and not getattr(request.node, "has_failed", False))
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--every-iteration",
+        action="store_true",
+        help="run all iterations of the conformance cases on every radio, not only on LTE",
+    )
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
         if SANITIZED and (mark := item.get_closest_marker("unsanitized")):

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from cases import COUNT, EXTREME, GERMAN, TIMING, Language
-from harness import Info, Mme, Zone, cap, key_of
+from harness import Info, Peer, Zone, cap, key_of
 
 #: Five cells to an indication: the twelve of `lab.west` arrive in three parts.
-IN_PARTS = [Mme("mme-a", [1, 2], scenario={"cells_per_indication": 5}), Mme("mme-b", [3, 4, 5, 6])]
+IN_PARTS = [Peer("a", [1, 2], scenario={"cells_per_indication": 5}), Peer("b", [3, 4, 5, 6])]
 
 #: A loaded machine may also miss this timer, so its users must allow for further retries.
 IMPATIENT = {"response_ms": 200}

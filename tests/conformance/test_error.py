@@ -69,9 +69,8 @@ def check_protocol_error(lab, field):
     assert [lab.wire.label(field) in event["detail"] for event in raised] == [True]
 
 
-def check_error_indication(lab, message, field, fault):
-    (error,) = lab.sim.wait_for("the reply", lambda: lab.received(lab.peer, lab.wire.ERROR_INDICATION))
-    lab.wire.check_error_indication(error, message, field, fault)
+def check_objection(lab, message, field, fault):
+    lab.wire.check_objection(lab, message, field, fault)
     check_protocol_error(lab, field)
 
 
@@ -79,12 +78,12 @@ def spoil_write_indication(lab, field, fault):
     lab.wire.spoil(lab.sim, lab.peer, lab.wire.WRITE_INDICATION, field, fault)
     run = post(lab, EXTREME, ENGLISH, lab.west)
 
-    check_error_indication(lab, lab.wire.WRITE_INDICATION, field, fault)
+    check_objection(lab, lab.wire.WRITE_INDICATION, field, fault)
     # The dropped indication proves nothing, so the cells are no more than accepted.
     assert lab.cbcd.wait_cells(run.alert, accepted=len(lab.west.cells))["state"] == "active"
     assert lab.sim.on_air(run.broadcast) == lab.west.cells
     lab.check_displays(lab.west.cells, run.text)
-    check_nothing_more_is_sent(lab, lab.wire.WRITE, lab.wire.ERROR_INDICATION)
+    check_nothing_more_is_sent(lab, lab.wire.WRITE, *lab.wire.OBJECTION)
 
 
 @faults_of("identifier", "serial", optional=["scheduled_cells"])
@@ -99,9 +98,9 @@ def test_ERROR_4(lab, field, fault):
     lab.forget_pdus()
     cancel(lab, run)
 
-    check_error_indication(lab, lab.wire.STOP_INDICATION, field, fault)
+    check_objection(lab, lab.wire.STOP_INDICATION, field, fault)
     assert lab.sim.broadcasts() == []
-    check_nothing_more_is_sent(lab, lab.wire.STOP, lab.wire.ERROR_INDICATION)
+    check_nothing_more_is_sent(lab, lab.wire.STOP, *lab.wire.OBJECTION)
 
 
 @faults_of("failed_cells", "node")
@@ -112,11 +111,11 @@ def test_ERROR_5(lab, field, fault):
     lab.forget_pdus()
     lab.sim.order("POST", f"/nodes/{site.node}/fail")
 
-    check_error_indication(lab, lab.wire.FAILURE_INDICATION, field, fault)
+    check_objection(lab, lab.wire.FAILURE_INDICATION, field, fault)
     assert lab.cbcd.wait_cells(run.alert, broadcasting=len(lab.west.cells))["state"] == "active"
     assert lab.cbcd.items("cells", health="down") == []
     assert lab.sim.on_air(run.broadcast) == lab.west.cells - set(site.cells)
-    check_nothing_more_is_sent(lab, lab.wire.ERROR_INDICATION)
+    check_nothing_more_is_sent(lab, *lab.wire.OBJECTION)
 
 
 # The alert lies in tracking area 1. A list that also names another is ignored as a whole.

@@ -17,6 +17,7 @@ NO_REPETITION = 1800
 class Handset:
     def __init__(self, lab, state):
         self.sim = lab.sim
+        self.sib = lab.wire.SECONDARY_SIB
         self.sim.order("PATCH", "/radio", segment_octets=SEGMENT_OCTETS)
         cell = lab.region.site(0, 0).cells[0]
         added = self.sim.order("POST", "/handsets", name="ue", cell=cell, state=state, paging_cycle_ms=320)
@@ -35,7 +36,7 @@ class Handset:
         def buffers():
             return [(item["sib"], key_of(item), item["segments"]) for item in self.radio()["buffers"]]
 
-        self.sim.wait_for(f"segments {segments} of {key}", lambda: buffers() == [(11, key, segments)])
+        self.sim.wait_for(f"segments {segments} of {key}", lambda: buffers() == [(self.sib, key, segments)])
 
     def displayed(self):
         handset = self.sim.control.get("/handsets/ue")
@@ -65,7 +66,8 @@ def alerts_and_displays_once(lab, ue):
     events = ue.radio()["events"]
     assert (events[0]["event"], events[0]["indication"]) == ("paging", "etws")
     blocks = [(e["sib"], e.get("segment"), e.get("last"), e.get("dcs")) for e in events if e["event"] == "sib"]
-    once = [(10, None, None, None), (11, 0, False, ENGLISH.dcs), (11, 1, False, None), (11, 2, True, None)]
+    segments = [(ue.sib, 0, False, ENGLISH.dcs), (ue.sib, 1, False, None), (ue.sib, 2, True, None)]
+    once = [(lab.wire.PRIMARY_SIB, None, None, None), *segments]
     assert blocks[:8] == once * 2
 
 

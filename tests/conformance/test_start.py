@@ -15,7 +15,8 @@ from cases import (
     every_level_in_an_additional_language,
     iterations,
 )
-from harness import Mme, cells_of
+from harness import Peer, cells_of
+from harness.lab import WIRES
 from steps import IMPATIENT, IN_PARTS, check_indications, check_retries, post, start, wait_uncertain
 
 
@@ -72,8 +73,8 @@ def test_START_5(shared_lab, level, first_language, second_language):
 
 
 def start_everywhere(shared_lab, level, language):
-    mmes = [Mme("a-1", [1, 2], "a"), Mme("a-2", [1, 2], "a"), Mme("b", [3, 4]), Mme("c", [5, 6])]
-    lab = shared_lab(peers=mmes, nationwide=True)
+    peers = [Peer("a-1", [1, 2], "a"), Peer("a-2", [1, 2], "a"), Peer("b", [3, 4]), Peer("c", [5, 6])]
+    lab = shared_lab(peers=peers, nationwide=True)
     run = post(lab, level, language, None)
     everywhere = cells_of(lab.region.sites)
     lab.wait_on_air(run.alert, everywhere)
@@ -98,10 +99,10 @@ def test_START_7(shared_lab, level, language):
     start_everywhere(shared_lab, level, language)
 
 
-def lab_with_unknown_areas(shared_lab):
+def lab_with_unknown_areas(shared_lab, radio):
     """cbcd is told that the peer serves tracking areas 1 to 3, but it knows only the second."""
-    known = Mme("mme-a", [2]).tais
-    return shared_lab(peers=[Mme("mme-a", [1, 2, 3], scenario={"tais": known}), Mme("mme-b", [4, 5, 6])])
+    known = [radio.identity(2)]
+    return shared_lab(peers=[Peer("a", [1, 2, 3], scenario={"tais": known}), Peer("b", [4, 5, 6])])
 
 
 def check_unknown_areas(lab, run, unknown, all_unknown):
@@ -113,8 +114,8 @@ def check_unknown_areas(lab, run, unknown, all_unknown):
 
 
 @every_level
-def test_START_8(shared_lab, level):
-    lab = lab_with_unknown_areas(shared_lab)
+def test_START_8(shared_lab, radio, level):
+    lab = lab_with_unknown_areas(shared_lab, radio)
     run = post(lab, level, ENGLISH, lab.west)
 
     assert lab.cbcd.wait_cells(run.alert, failed=len(lab.west.cells))["state"] == "failed"
@@ -125,8 +126,8 @@ def test_START_8(shared_lab, level):
 
 
 @every_level
-def test_START_9(shared_lab, level):
-    lab = lab_with_unknown_areas(shared_lab)
+def test_START_9(shared_lab, radio, level):
+    lab = lab_with_unknown_areas(shared_lab, radio)
     zone = lab.region.zone(range(1, 5), range(2))
     unknown = [site for site in zone.sites if site.tac != 2]
     run = start(lab, level, ENGLISH, zone, dark=cells_of(unknown))
@@ -159,8 +160,8 @@ def check_map(lab, run, blocked):
             assert all(south < lat < north and west < lon < east for lat, lon in failed[cell])
 
 
-def start_with_empty_enbs(lab, level, language, zone, blocked_by_mme):
-    blocked = [site for sites in blocked_by_mme.values() for site in sites]
+def start_with_empty_nodes(lab, level, language, zone, blocked_by_peer):
+    blocked = [site for sites in blocked_by_peer.values() for site in sites]
     lab.sim.set_nodes("blocked", *(site.node for site in blocked))
     run = start(lab, level, language, zone, dark=cells_of(blocked))
 
@@ -170,29 +171,28 @@ def start_with_empty_enbs(lab, level, language, zone, blocked_by_mme):
         (cell, site.node) for site in blocked for cell in site.cells
     }
     check_map(lab, run, blocked)
-    nodes = {mme: {site.node for site in sites} for mme, sites in blocked_by_mme.items()}
+    nodes = {peer: {site.node for site in sites} for peer, sites in blocked_by_peer.items()}
     lab.check_reported("broadcast_empty_area", run.alert, nodes)
-    # The MMEs also listed eNBs that have no cell in the area, and those are in no report.
-    for mme in blocked_by_mme:
-        (indication,) = lab.sent(mme, lab.wire.WRITE_INDICATION)
-        assert lab.wire.empty_nodes(indication) > nodes[mme]
+    # The peers also listed nodes that have no cell in the area, and those are in no report.
+    for peer, own in nodes.items():
+        assert lab.wire.empty_nodes(lab.sent(peer, lab.wire.WRITE_INDICATION)) > own
     lab.sim.set_nodes("normal", *(site.node for site in blocked))
 
 
 @every_level
-@pytest.mark.parametrize("container", ["extensions", "ies"])
-def test_START_10(shared_lab, level, container):
-    lab = shared_lab(peers=[Mme("mme-a", range(1, 7), scenario={"empty_area_container": container})])
-    start_with_empty_enbs(lab, level, ENGLISH, lab.west, {lab.peer: [lab.region.site(1, 0)]})
-    assert lab.wire.IE["empty_nodes"] in lab.sent(lab.peer, lab.wire.WRITE_INDICATION)[0][container]
+@pytest.mark.parametrize("form", ["usual", "other"])
+def test_START_10(shared_lab, radio, level, form):
+    lab = shared_lab(peers=[Peer("a", range(1, 7), scenario=WIRES[radio].EMPTY_AREA_FORMS[form])])
+    start_with_empty_nodes(lab, level, ENGLISH, lab.west, {lab.peer: [lab.region.site(1, 0)]})
+    lab.wire.check_empty_area_form(lab.sent(lab.peer, lab.wire.WRITE_INDICATION), form)
 
 
 @every_level_and_language
 def test_START_11(shared_lab, level, language):
     lab = shared_lab()
     site = lab.region.site
-    blocked = {"mme-a": [site(1, 0), site(3, 1)], "mme-b": [site(4, 0), site(5, 1), site(7, 0)]}
-    start_with_empty_enbs(lab, level, language, lab.region.zone(range(1, 10), range(2)), blocked)
+    blocked = {lab.peer: [site(1, 0), site(3, 1)], lab.peers[1].name: [site(4, 0), site(5, 1), site(7, 0)]}
+    start_with_empty_nodes(lab, level, language, lab.region.zone(range(1, 10), range(2)), blocked)
 
 
 @every_level
@@ -215,8 +215,8 @@ def test_START_12(shared_lab, level):
 
 @every_level
 def test_START_13(shared_lab, level):
-    mmes = [Mme("a-1", [1, 2], "a"), Mme("a-2", [1, 2], "a"), Mme("b", [3, 4, 5, 6])]
-    lab = shared_lab(peers=mmes, timers=IMPATIENT)
+    peers = [Peer("a-1", [1, 2], "a"), Peer("a-2", [1, 2], "a"), Peer("b", [3, 4, 5, 6])]
+    lab = shared_lab(peers=peers, timers=IMPATIENT)
     lab.sim.answer("a-1", "hold")
     run = post(lab, level, ENGLISH, lab.west)
     before = lab.wait_on_air(run.alert, lab.west.cells)

@@ -16,7 +16,7 @@ import os
 from testbed import cap
 from testbed.cap import Area, Info
 from testbed.process import BIN, ROOT, kernel_has_sctp, wait_for
-from testbed.radio import LTE, NR, RADIOS, Amf, Mme, Peer
+from testbed.radio import LTE, NR, RADIOS, Amf, Mme, Peer, Radio
 from testbed.region import Region, Zone, cells_of
 from testbed.simulator import key_of
 
@@ -38,6 +38,7 @@ __all__ = [
     "Lab",
     "Mme",
     "Peer",
+    "Radio",
     "Region",
     "Zone",
     "cap",

@@ -10,9 +10,10 @@ from testbed.radio import LTE, NR, RADIOS, Peer
 from testbed.region import Region
 from testbed.simulator import key_of
 
-from . import namf, sbcap
+from .namf import Namf
+from .sbcap import Sbcap
 
-WIRES = {LTE: sbcap, NR: namf}
+WIRES = {LTE: Sbcap(), NR: Namf()}
 
 # So long that a loaded machine causes no retry. A test of timeouts sets its own.
 PATIENT_TIMERS = {"response_ms": 60_000, "indication_ms": 60_000, "rewrite_ms": 600_000, "reconnect_ms": 50}
