@@ -7,7 +7,7 @@ build_packages=(
   libboost1.81-dev libboost-json1.81-dev libboost-url1.81-dev
   libcereal-dev libcli11-dev libcurl4-openssl-dev libexpected-dev libfmt-dev libgeos-dev libpugixml-dev libroaring-dev
   libsctp-dev libsnmp-dev libspdlog-dev libsqlite3-dev libssl-dev libtomlplusplus-dev libusrsctp-dev
-  libsystemd-dev libutfcpp-dev libxmlsec1-dev prometheus-cpp-dev zlib1g-dev
+  libnghttp2-dev libsystemd-dev libutfcpp-dev libxmlsec1-dev prometheus-cpp-dev zlib1g-dev
 )
 demo_packages=(python3 snmptrapd curl)
 packaging_packages=(binutils dpkg-dev file git)

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "cbc/http/wire.hpp"
 #include "parser.hpp"
-#include "wire.hpp"
 
 namespace cbc::http {
 namespace {
@@ -106,7 +106,7 @@ class WireExchange final : public Exchange, public std::enable_shared_from_this<
 }  // namespace
 
 Result<Client> Client::make(io::Loop& loop, const std::optional<std::filesystem::path>& ca_file) {
-  auto dialer = Dialer::make(loop, ca_file);
+  auto dialer = Dialer::make(loop, {ca_file});
   if (!dialer) return fail(dialer.error());
   return Client(loop, std::move(*dialer));
 }

@@ -9,7 +9,7 @@
 #include <boost/url/url_view.hpp>
 
 #include "cbc/base/text.hpp"
-#include "cbc/http/url.hpp"
+#include "cbc/http/wire.hpp"
 
 namespace cbc::http {
 namespace {
@@ -25,6 +25,8 @@ tl::unexpected<Response> malformed(std::string_view detail) {
   return tl::unexpected(problem(400, "malformed_http", detail));
 }
 
+}  // namespace
+
 tl::expected<void, Response> read_target(const std::string& target, Request& request) {
   const auto url = target.starts_with('/') ? boost::urls::parse_origin_form(target)
                                            : boost::urls::parse_absolute_uri(target);
@@ -36,8 +38,6 @@ tl::expected<void, Response> read_target(const std::string& target, Request& req
   }
   return {};
 }
-
-}  // namespace
 
 struct Parser::State final : beast::basic_parser<true> {
   State() {

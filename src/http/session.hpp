@@ -3,8 +3,8 @@
 #include <deque>
 #include <set>
 
+#include "cbc/http/wire.hpp"
 #include "parser.hpp"
-#include "wire.hpp"
 
 namespace cbc::http {
 

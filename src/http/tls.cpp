@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <openssl/err.h>
 
+#include <algorithm>
 #include <array>
 #include <fstream>
 #include <sstream>
@@ -14,6 +15,7 @@ namespace {
 
 /// For TLS 1.2: forward secrecy and authenticated encryption, which are all that TLS 1.3 has.
 constexpr const char* kCiphers = "ECDHE+AESGCM:ECDHE+CHACHA20";
+constexpr std::array<std::uint8_t, 3> kAlpnHttp2{2, 'h', '2'};
 
 tl::unexpected<Error> unusable(std::string_view what, const std::filesystem::path& file) {
   const char* reason = ERR_reason_error_string(ERR_get_error());
@@ -52,16 +54,22 @@ std::string subject_of(const X509* certificate) {
   return subject;
 }
 
+int select_http_2(SSL*, const unsigned char** chosen, unsigned char* size, const unsigned char* offer,
+                  unsigned offer_size, void*) {
+  // OpenSSL has checked that the lengths add up.
+  for (unsigned at = 0; at < offer_size; at += offer[at] + 1U) {
+    if (!std::ranges::equal(ByteView(offer + at, offer[at] + 1U), kAlpnHttp2)) continue;
+    *chosen = offer + at + 1;
+    *size = offer[at];
+    return SSL_TLSEXT_ERR_OK;
+  }
+  return SSL_TLSEXT_ERR_ALERT_FATAL;
+}
+
 }  // namespace
 
-Result<ServerTls> ServerTls::load(const TlsOptions& options) {
+Result<> use_identity(SSL_CTX* context, const TlsOptions& options) {
   ERR_clear_error();
-  ServerTls tls{{SSL_CTX_new(TLS_server_method()), SSL_CTX_free}};
-  SSL_CTX* context = tls.context.get();
-  if (context == nullptr || SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION) != 1 ||
-      SSL_CTX_set_cipher_list(context, kCiphers) != 1)
-    return fail("bad_tls", "OpenSSL offers no TLS 1.2 with ECDHE");
-  SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_COMPRESSION);
   // An encrypted key must fail, and not ask at the terminal.
   SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });
   if (SSL_CTX_use_certificate_chain_file(context, options.certificate.c_str()) != 1)
@@ -70,6 +78,33 @@ Result<ServerTls> ServerTls::load(const TlsOptions& options) {
     return unusable("key", options.key);
   if (SSL_CTX_check_private_key(context) != 1)
     return fail("bad_tls", fmt::format("the TLS key {} is not the certificate's", options.key.string()));
+  return {};
+}
+
+bool offer_http_2(SSL_CTX* client) {
+  // RFC 9113 9.2
+  SSL_CTX_set_options(client, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_COMPRESSION);
+  return SSL_CTX_set_cipher_list(client, kCiphers) == 1 &&
+         SSL_CTX_set_alpn_protos(client, kAlpnHttp2.data(), kAlpnHttp2.size()) == 0;
+}
+
+bool agreed_on_http_2(const SSL* session) {
+  const unsigned char* name = nullptr;
+  unsigned size = 0;
+  SSL_get0_alpn_selected(session, &name, &size);
+  return std::ranges::equal(ByteView(name, size), ByteView(kAlpnHttp2).subspan(1));
+}
+
+Result<ServerTls> ServerTls::load(const TlsOptions& options, Version version) {
+  ERR_clear_error();
+  ServerTls tls{{SSL_CTX_new(TLS_server_method()), SSL_CTX_free}};
+  SSL_CTX* context = tls.context.get();
+  if (context == nullptr || SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION) != 1 ||
+      SSL_CTX_set_cipher_list(context, kCiphers) != 1)
+    return fail("bad_tls", "OpenSSL offers no TLS 1.2 with ECDHE");
+  SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_COMPRESSION);
+  if (const auto used = use_identity(context, options); !used) return fail(used.error());
+  if (version == Version::http_2) SSL_CTX_set_alpn_select_cb(context, select_http_2, nullptr);
   if (!options.client_ca) return tls;
   return ask_for_certificates(tls, *options.client_ca).map([&] { return tls; });
 }

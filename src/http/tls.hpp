@@ -2,18 +2,14 @@
 
 #include <openssl/ssl.h>
 
-#include "cbc/http/server.hpp"
+#include "cbc/http/wire.hpp"
 
 namespace cbc::http {
 
-/// A server's certificate, its key and the authorities of its clients.
-struct ServerTls {
-  static Result<ServerTls> load(const TlsOptions& options);
-
-  std::shared_ptr<SSL_CTX> context;
-  /// Differs where the authorities do.
-  std::string authorities;
-};
+/// Our certificate and its key.
+Result<> use_identity(SSL_CTX* context, const TlsOptions& options);
+bool offer_http_2(SSL_CTX* client);
+bool agreed_on_http_2(const SSL* session);
 
 /// After the handshake.
 std::optional<Certificate> certificate_of_client(const SSL* session);

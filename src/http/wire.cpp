@@ -1,4 +1,4 @@
-#include "wire.hpp"
+#include "cbc/http/wire.hpp"
 
 #include <fmt/core.h>
 #include <openssl/x509v3.h>
@@ -9,6 +9,8 @@
 #include <boost/asio/ssl/stream.hpp>
 #include <deque>
 #include <fstream>
+
+#include "tls.hpp"
 
 namespace cbc::http {
 namespace {
@@ -28,7 +30,8 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
     if (tls != nullptr) tls_.emplace(socket_, *tls);
   }
 
-  void connect(const Url& url, const Dialer::Done& done) {
+  void connect(const Url& url, Version version, const Dialer::Done& done) {
+    version_ = version;
     ErrorCode not_numeric;
     const auto address = asio::ip::make_address(url.host, not_numeric);
     if (tls_ && !expect_host(url.host, !not_numeric)) {
@@ -117,13 +120,16 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
     ErrorCode ignored;
     (void)socket_.set_option(Tcp::no_delay(true), ignored);
     if (!tls_) return done({});
-    shake(asio::ssl::stream_base::client, [session = tls_->native_handle(), done](ErrorCode error) {
-      if (!error) return done({});
-      const auto verdict = SSL_get_verify_result(session);
-      done(fail("bad_tls", verdict == X509_V_OK ? "the TLS handshake failed: " + error.message()
-                                                : fmt::format("its certificate is not trusted: {}",
-                                                              X509_verify_cert_error_string(verdict))));
-    });
+    shake(asio::ssl::stream_base::client,
+          [session = tls_->native_handle(), version = version_, done](ErrorCode error) {
+            if (!error && version == Version::http_2 && !agreed_on_http_2(session))
+              return done(fail("bad_tls", "it does not offer HTTP/2 (ALPN h2)"));
+            if (!error) return done({});
+            const auto verdict = SSL_get_verify_result(session);
+            done(fail("bad_tls", verdict == X509_V_OK ? "the TLS handshake failed: " + error.message()
+                                                      : fmt::format("its certificate is not trusted: {}",
+                                                                    X509_verify_cert_error_string(verdict))));
+          });
   }
 
   void shake(asio::ssl::stream_base::handshake_type side, const std::function<void(ErrorCode)>& done) {
@@ -132,6 +138,7 @@ class SocketWire final : public Wire, public std::enable_shared_from_this<Socket
   }
 
   bool closed_ = false;
+  Version version_ = Version::http_1_1;
   std::optional<Tcp::resolver> resolver_;
   Socket socket_;
   std::optional<asio::ssl::stream<Socket&>> tls_;
@@ -183,18 +190,19 @@ struct TcpDialer final : Dialer {
 
   std::shared_ptr<Wire> dial(const Url& url, Done done) override {
     auto wire = std::make_shared<SocketWire>(Socket(loop.context()), url.tls ? &tls : nullptr);
-    wire->connect(url, done);
+    wire->connect(url, version, done);
     return wire;
   }
 
   io::Loop& loop;
   asio::ssl::context tls{asio::ssl::context::tls_client};
+  Version version = Version::http_1_1;
 };
 
 }  // namespace
 
-Result<std::shared_ptr<Dialer>> Dialer::make(io::Loop& loop,
-                                             const std::optional<std::filesystem::path>& ca_file) {
+Result<std::shared_ptr<Dialer>> Dialer::make(io::Loop& loop, const DialerOptions& options) {
+  const auto& ca_file = options.ca_file;
   auto dialer = std::make_shared<TcpDialer>(loop);
   SSL_CTX_set_min_proto_version(dialer->tls.native_handle(), TLS1_2_VERSION);
   dialer->tls.set_verify_mode(asio::ssl::verify_peer);
@@ -204,6 +212,13 @@ Result<std::shared_ptr<Dialer>> Dialer::make(io::Loop& loop,
   } else if (dialer->tls.load_verify_file(*ca_file, error)) {
     return fail("bad_tls", fmt::format("cannot use the CA file {}: {}", ca_file->string(),
                                        std::ifstream(*ca_file) ? error.message() : "it cannot be read"));
+  }
+  dialer->version = options.version;
+  if (options.version == Version::http_2 && !offer_http_2(dialer->tls.native_handle()))
+    return fail("bad_tls", "OpenSSL offers no ALPN with ECDHE");
+  if (options.identity) {
+    if (const auto used = use_identity(dialer->tls.native_handle(), *options.identity); !used)
+      return fail(used.error());
   }
   return dialer;
 }

@@ -2,9 +2,33 @@
 
 #include "cbc/http/server.hpp"
 #include "cbc/http/url.hpp"
-#include "tls.hpp"
 
+struct ssl_ctx_st;
+
+/// What HTTP/1.1 and HTTP/2 share.
 namespace cbc::http {
+
+/// Over TLS, HTTP/2 is agreed by ALPN.
+enum class Version : std::uint8_t { http_1_1, http_2 };
+
+/// A server's certificate, its key and the authorities of its clients.
+struct ServerTls {
+  static Result<ServerTls> load(const TlsOptions& options, Version version = Version::http_1_1);
+
+  std::shared_ptr<ssl_ctx_st> context;
+  /// Differs where the authorities do.
+  std::string authorities;
+};
+
+struct DialerOptions {
+  std::optional<std::filesystem::path> ca_file;
+  /// Shown to a server that asks.
+  std::optional<TlsOptions> identity;
+  Version version = Version::http_1_1;
+};
+
+/// Sets the request's path and query. The error is the refusal to send.
+tl::expected<void, Response> read_target(const std::string& target, Request& request);
 
 /// A connection, plain or TLS. One read and one write may be under way at a time. Their handlers
 /// run from the loop, also after `close`.
@@ -40,8 +64,7 @@ class Dialer {
  public:
   using Done = std::function<void(const Result<>&)>;
 
-  static Result<std::shared_ptr<Dialer>> make(io::Loop& loop,
-                                              const std::optional<std::filesystem::path>& ca_file);
+  static Result<std::shared_ptr<Dialer>> make(io::Loop& loop, const DialerOptions& options);
   virtual ~Dialer() = default;
   /// The wire may be closed at any time, and used once `done` has told of success.
   virtual std::shared_ptr<Wire> dial(const Url& url, Done done) = 0;
