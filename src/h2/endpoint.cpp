@@ -20,6 +20,8 @@ constexpr std::size_t kFieldOverhead = 32;
 constexpr std::size_t kWriteSize = 128 << 10;
 /// A server that closes on unread input may destroy its last answers, so it lets the client close first.
 constexpr Millis kLinger{500};
+/// Frames that wait for a client which sends and does not read. nghttp2 bounds only its acknowledgements.
+constexpr std::size_t kMaxWaitingFrames = 10'000;
 
 std::string_view as_text(const std::uint8_t* data, std::size_t size) {
   return {reinterpret_cast<const char*>(data), size};
@@ -243,6 +245,8 @@ void Endpoint::on_read(std::string_view data) {
     end({"protocol_error",
          fmt::format("what it sent is not valid HTTP/2: {}", nghttp2_strerror(static_cast<int>(used)))});
   }
+  if (side_ == Side::server && nghttp2_session_get_outbound_queue_size(session()) > kMaxWaitingFrames)
+    end({"protocol_error", "it does not read the answers"});
   settle();
   if (!ended_) read();
 }
