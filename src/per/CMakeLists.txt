@@ -1,1 +1,3 @@
-cbc_module(per SOURCES container.cpp pdu.cpp reader.cpp types.cpp writer.cpp PUBLIC cbc::base)
+cbc_module(per
+  SOURCES area_types.cpp areas.cpp container.cpp payload.cpp pdu.cpp protocol.cpp reader.cpp types.cpp writer.cpp
+  PUBLIC cbc::base)

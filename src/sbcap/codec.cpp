@@ -1,24 +1,16 @@
 #include "cbc/sbcap/codec.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <concepts>
-
-#include "cbc/per/container.hpp"
 #include "ie_types.hpp"
-#include "procedures.hpp"
+#include "protocol.hpp"
 
 namespace cbc::sbcap {
 namespace {
 
 using namespace types;
 using enum Criticality;
+using per::Is;
 
 // The messages of section 4.4.4. `pdu` is a PduWriter with a const message, or a PduReader.
-
-template <class T, class... Messages>
-concept Is = (std::same_as<std::remove_const_t<T>, Messages> || ...);
 
 using OmcId = per::OctetString<1, 20>;
 
@@ -92,52 +84,14 @@ void ies(auto& pdu, Is<ErrorIndication> auto& m) {
   pdu.optional(ie::criticality_diagnostics, ignore, m.diagnostics, per::CriticalityDiagnostics{});
 }
 
-per::Layout layout_of(std::optional<std::size_t> index) {
-  if (!index) return per::Layout::unknown;
-  return kMessageTypes[*index].code == ProcedureCode::error_indication ? per::Layout::ies_only
-                                                                       : per::Layout::with_extensions;
-}
-
-template <std::size_t Index = 0>
-void emplace(std::optional<Message>& message, std::size_t index) {
-  if (index == Index) {
-    message.emplace(std::in_place_index<Index>);
-  } else if constexpr (Index + 1 < std::variant_size_v<Message>) {
-    emplace<Index + 1>(message, index);
-  }
-}
-
 }  // namespace
 
 Result<Bytes> encode(const Message& message, MncOrder mnc_order) {
-  per::PduWriter pdu(kMessageTypes[message.index()].header(), mnc_order);
-  std::visit([&](const auto& m) { ies(pdu, m); }, message);
-  auto bytes = std::move(pdu).finish();
-  if (!bytes)
-    return fail("unencodable", fmt::format("{}: {}", describe_ie(bytes.error().id), bytes.error().reason));
-  return std::move(*bytes);
+  return kProtocol.encode(message, mnc_order, [](auto& pdu, const auto& m) { ies(pdu, m); });
 }
 
 Decoded decode(ByteView bytes, MncOrder mnc_order) {
-  Decoded decoded{.header = per::read_header(bytes)};
-  const auto index = decoded.header ? message_index(*decoded.header) : std::nullopt;
-  per::PduReader pdu(bytes, layout_of(index), mnc_order);
-  decoded.syntax_error = pdu.syntax_error();
-  if (!index || !decoded.syntax_error.empty()) return decoded;
-
-  emplace(decoded.message, *index);
-  std::visit(
-      [&](auto& m) {
-        ies(pdu, m);
-        if constexpr (requires { m.key; }) {
-          if (pdu.was_read(ie::message_identifier) && pdu.was_read(ie::serial_number)) decoded.key = m.key;
-        }
-      },
-      *decoded.message);
-  decoded.faults = std::move(pdu).faults();
-  return decoded;
+  return kProtocol.decode<Message>(bytes, mnc_order, [](auto& pdu, auto& m) { ies(pdu, m); });
 }
-
-bool Decoded::usable() const { return message && std::ranges::none_of(faults, &per::IeFault::fatal); }
 
 }  // namespace cbc::sbcap

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "cbc/per/payload.hpp"
 #include "cbc/sbcap/codec.hpp"
+#include "protocol.hpp"
 
 namespace cbc::sbcap {
 namespace {
@@ -12,10 +14,8 @@ namespace {
 using core::Procedure;
 using core::Verdict;
 
-constexpr std::size_t kMaxPages = 15;
 /// The IE can hold 4096, but S1AP cannot, and a CBC shall not send it.
 constexpr Seconds kMaxPlainPeriod{4095};
-constexpr Seconds kMaxPeriod{131071};
 
 /// The fields that a write and a stop share.
 template <class Request>
@@ -25,46 +25,18 @@ Request addressed(const core::Request& request) {
   return message;
 }
 
-/// TS 23.041 section 9.4.2.2.5.
-Bytes content_of(const std::vector<Page>& pages) {
-  Bytes content{static_cast<std::uint8_t>(pages.size())};
-  for (const auto& page : pages) {
-    content.insert(content.end(), page.octets.begin(), page.octets.end());
-    content.push_back(page.length);
-  }
-  return content;
-}
-
-/// TS 23.041 section 9.3.24.
-std::array<std::uint8_t, 2> octets_of(WarningType warning) {
-  return {static_cast<std::uint8_t>(warning.type << 1 | (warning.user_alert ? 1 : 0)),
-          static_cast<std::uint8_t>(warning.popup ? 0x80 : 0)};
-}
-
 Result<Bytes> encode_write(const core::Request& request, MncOrder mnc_order) {
-  const Payload* payload = request.payload.get();
-  if (payload == nullptr || (payload->pages.empty() && !payload->warning_type))
-    return fail("unencodable", "the write has neither pages nor a warning type");
-  if (payload->pages.size() > kMaxPages)
-    return fail("unencodable", fmt::format("{} pages are more than {}", payload->pages.size(), kMaxPages));
   const auto period = request.repetition_period;
-  if (period < Seconds{0} || period > kMaxPeriod)
-    return fail("unencodable",
-                fmt::format("a period of {} s is outside 0..{}", period.count(), kMaxPeriod.count()));
+  if (auto reason = per::unwritable(request.payload.get(), period))
+    return fail("unencodable", std::move(*reason));
 
   auto message = addressed<WriteReplaceRequest>(request);
   message.repetition_period = static_cast<std::uint16_t>(std::min(period, kMaxPlainPeriod).count());
   if (period > kMaxPlainPeriod)
     message.extended_repetition_period = static_cast<std::uint32_t>(period.count());
   message.number_of_broadcasts = request.number_of_broadcasts;
-  if (payload->warning_type) message.warning_type = octets_of(*payload->warning_type);
-  message.concurrent = !payload->warning_type;
-  if (!payload->pages.empty()) {
-    message.dcs = payload->dcs;
-    message.content = content_of(payload->pages);
-  }
   message.enb = request.node;
-  message.coordinates = payload->coordinates;
+  per::put_payload(*request.payload, message);
   return encode(std::move(message), mnc_order);
 }
 
@@ -101,23 +73,6 @@ std::vector<Item> joined(std::vector<Item> first, const std::vector<Item>& secon
   return first;
 }
 
-void append(std::vector<CellId>& cells, std::vector<CellId>& more) {
-  cells = cells.empty() ? std::move(more) : joined(std::move(cells), more);
-}
-
-void append(std::vector<CellId>& cells, const std::vector<CancelledCell>& more) {
-  for (const auto& item : more) cells.push_back(item.cell);
-}
-
-template <class Cell>
-std::vector<CellId> take_cells(AreaReport<Cell>& report) {
-  std::vector<CellId> cells;
-  append(cells, report.cells);
-  for (auto& area : report.tais) append(cells, area.cells);
-  for (auto& area : report.emergency_areas) append(cells, area.cells);
-  return cells;
-}
-
 std::string describe_error(const ErrorIndication& error) {
   const auto diagnostics = error.diagnostics ? describe(*error.diagnostics) : "";
   return fmt::format("Error Indication with {}{}{}",
@@ -137,11 +92,11 @@ struct ToReport {
                           std::move(m.unknown_tais)};
   }
   core::Report operator()(WriteReplaceIndication& m) const {
-    return core::Indication{Procedure::write, m.key, take_cells(m.scheduled),
+    return core::Indication{Procedure::write, m.key, per::cells_of(std::move(m.scheduled)),
                             joined(std::move(m.empty_enbs), m.empty_enbs_among_ies)};
   }
   core::Report operator()(StopIndication& m) const {
-    return core::Indication{Procedure::stop, m.key, take_cells(m.cancelled),
+    return core::Indication{Procedure::stop, m.key, per::cells_of(m.cancelled),
                             joined(std::move(m.empty_enbs), m.empty_enbs_among_extensions)};
   }
   core::Report operator()(RestartIndication& m) const {
@@ -171,11 +126,6 @@ bool is_error_indication(ByteView bytes) {
          bytes[1] == static_cast<std::uint8_t>(ProcedureCode::error_indication);
 }
 
-/// An unknown IE of criticality ignore is how a later release talks to us, and no error.
-bool is_harmless(const per::IeFault& fault) {
-  return fault.kind == per::IeFault::Kind::unknown && fault.criticality == Criticality::ignore;
-}
-
 std::optional<std::string> complaint_about(const Decoded& decoded) {
   const auto name = decoded.header ? describe(*decoded.header) : "a message";
   if (!decoded.syntax_error.empty())
@@ -185,13 +135,10 @@ std::optional<std::string> complaint_about(const Decoded& decoded) {
     return fmt::format("dropped {}: not part of SBc-AP", name);
   }
   auto faults = decoded.faults;
-  std::erase_if(faults, is_harmless);
+  std::erase_if(faults, per::is_harmless);
   if (faults.empty()) return std::nullopt;
-  return fmt::format("{} {}{}: {}", decoded.usable() ? "ignored part of" : "dropped", name,
-                     decoded.key ? fmt::format(" for message {}, serial {}", decoded.key->message_id,
-                                               decoded.key->serial_number)
-                                 : "",
-                     describe(faults));
+  return fmt::format("{} {}: {}", decoded.usable() ? "ignored part of" : "dropped",
+                     kProtocol.describe(*decoded.header, decoded.key), describe(faults));
 }
 
 }  // namespace

@@ -1,60 +1,14 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include <cstdio>
-#include <filesystem>
-#include <fstream>
-#include <map>
-#include <set>
-
-#include "cbc/base/text.hpp"
 #include "cbc/sbcap/codec.hpp"
+#include "per/tshark.hpp"
 #include "vectors.hpp"
 
 namespace cbc::sbcap::test {
 namespace {
 
-/// Wireshark's field names, and their values joined by commas.
-using Fields = std::map<std::string, std::string>;
-
-struct Case {
-  Message message;
-  Fields expected;
-};
-
-std::string output_of(const std::string& command) {
-  std::string output;
-  FILE* pipe = popen(command.c_str(), "r");
-  if (pipe == nullptr) return output;
-  for (int c = 0; (c = std::fgetc(pipe)) != EOF;) output += static_cast<char>(c);
-  EXPECT_EQ(pclose(pipe), 0) << command;
-  return output;
-}
-
-/// One run for all cases, since tshark takes seconds to start.
-void expect_tshark_reads(std::vector<Case> cases) {
-  const auto path = std::filesystem::temp_directory_path() / fmt::format("sbcap-{}.txt", getpid());
-  std::set<std::string> names;
-  std::ofstream dump(path);
-  for (auto& [message, expected] : cases) {
-    dump << fmt::format("000000 {:02x}\n", fmt::join(encode(message, MncOrder::ts_36413).value(), " "));
-    expected.insert({{"_ws.malformed", ""}, {"_ws.expert", ""}});
-    for (const auto& field : expected) names.insert(field.first);
-  }
-  dump.close();
-  const auto output =
-      output_of(fmt::format("text2pcap -q -S 29168,29168,24 '{}' - | tshark -r - -T fields -e {}",
-                            path.string(), fmt::join(names, " -e ")));
-  std::filesystem::remove(path);
-
-  const auto lines = split(output, '\n');
-  ASSERT_GE(lines.size(), cases.size());
-  for (std::size_t i = 0; i < cases.size(); ++i) {
-    const auto values = split(lines[i], '\t');
-    for (const auto& [name, value] : cases[i].expected)
-      EXPECT_EQ(values.at(std::distance(names.begin(), names.find(name))), value) << name << " of PDU " << i;
-  }
-}
+using Case = per::test::TsharkCase<Message>;
 
 constexpr CellId kCell{kPlmn, 0x1234567};
 constexpr TrackingArea kArea{kPlmn, 770};
@@ -108,7 +62,7 @@ TEST(Tshark, ReadsEveryMessage) {
                                 Criticality::ignore,
                                 {{Criticality::notify, 25, per::TypeOfError::missing}}};
   const std::vector<NodeId> enbs{{kPlmn, 1, 20}, {kPlmn, 2, 28}, {kPlmn, 3, 18}, {kPlmn, 4, 21}};
-  expect_tshark_reads({
+  const std::vector<Case> cases{
       full_write(),
       fragmented_stop(),
       {WriteReplaceResponse{kKey, Cause::tracking_area_not_valid, {}, {kArea}},
@@ -148,7 +102,8 @@ TEST(Tshark, ReadsEveryMessage) {
         {"sbc-ap.iECriticality", "2"},
         {"sbc-ap.typeOfError", "1"}}},
       {StopRequest{.tais = {{{310, 410, 3}, 7}}}, {{"e212.tai.mcc", "310"}, {"e212.tai.mnc", "410"}}},
-  });
+  };
+  per::test::expect_tshark_reads("29168,29168,24", cases);
 }
 
 }  // namespace

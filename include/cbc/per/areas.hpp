@@ -47,4 +47,8 @@ struct AreaReport {
 using ScheduledAreaList = AreaReport<CellId>;
 using CancelledAreaList = AreaReport<CancelledCell>;
 
+/// The cells of all forms, in one list.
+std::vector<CellId> cells_of(ScheduledAreaList report);
+std::vector<CellId> cells_of(const CancelledAreaList& report);
+
 }  // namespace cbc::per

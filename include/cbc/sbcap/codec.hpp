@@ -6,6 +6,7 @@
 
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/result.hpp"
+#include "cbc/per/decoded.hpp"
 #include "cbc/sbcap/messages.hpp"
 
 /// SBc-AP messages to aligned PER and back. `per::split` and `per::join` give the IEs one by one.
@@ -14,23 +15,7 @@ namespace cbc::sbcap {
 /// Fails with `unencodable`, naming the IE, for a value that its type cannot hold.
 Result<Bytes> encode(const Message& message, MncOrder mnc_order = {});
 
-/// All that could be read of a PDU, and all that is wrong with it.
-struct Decoded {
-  /// Absent if not even the first three octets can be read.
-  std::optional<per::Header> header;
-  /// Why the PDU cannot be taken apart into IEs; empty if it can.
-  std::string syntax_error;
-  /// Absent after a syntax error and for an unknown procedure. A faulty IE leaves its field at the default.
-  std::optional<Message> message;
-  /// Set if both Message Identifier and Serial Number were read, once each.
-  std::optional<MessageKey> key;
-  /// At most 256, the gravest first.
-  std::vector<per::IeFault> faults;
-
-  /// Whether the receiver may act on `message`: any faults are of criticality ignore or notify.
-  bool usable() const;
-};
-
+using Decoded = per::Decoded<Message>;
 Decoded decode(ByteView bytes, MncOrder mnc_order = {});
 
 /// The cause and diagnostics with which TS 29.168 section 4.5 has a receiver report the faults of a PDU, or

@@ -10,14 +10,13 @@
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/identity.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/per/areas.hpp"
 #include "cbc/per/pdu.hpp"
 
 /// The messages of SBc-AP (TS 29.168). An empty list or octet string stands for an absent IE. The 5GS
 /// extensions, which only a PWS-IWF uses, are not modelled: they count as unknown IEs.
 namespace cbc::sbcap {
 
-/// The most cells, or tracking areas, in one list.
-inline constexpr std::size_t kMaxListSize = 65535;
 /// The most eNBs in a Broadcast Empty Area List, and cells in a restart or failure.
 inline constexpr std::size_t kMaxEnbListSize = 256;
 
@@ -93,44 +92,17 @@ std::string to_string(Cause cause);
 /// `Serial Number (IE 11)`, or `IE 999`.
 std::string describe_ie(std::uint16_t id);
 
+using per::AreaReport;
+using per::CancelledAreaList;
+using per::CancelledCell;
+using per::CellsInArea;
 using per::Criticality;
 using per::Diagnostics;
+using per::EmergencyArea;
+using per::kMaxListSize;
 using per::MncOrder;
-
-struct EmergencyArea {
-  /// 24 bits.
-  std::uint32_t id = 0;
-  auto operator<=>(const EmergencyArea&) const = default;
-};
-
-using WarningAreaList =
-    std::variant<std::vector<CellId>, std::vector<TrackingArea>, std::vector<EmergencyArea>>;
-
-struct CancelledCell {
-  CellId cell;
-  std::uint16_t number_of_broadcasts = 0;
-  bool operator==(const CancelledCell&) const = default;
-};
-
-template <class Area, class Cell>
-struct CellsInArea {
-  Area area;
-  /// At least one.
-  std::vector<Cell> cells;
-  bool operator==(const CellsInArea&) const = default;
-};
-
-/// The radio's report, in any of three forms at once.
-template <class Cell>
-struct AreaReport {
-  std::vector<Cell> cells;
-  std::vector<CellsInArea<TrackingArea, Cell>> tais;
-  std::vector<CellsInArea<EmergencyArea, Cell>> emergency_areas;
-  bool operator==(const AreaReport&) const = default;
-  bool empty() const { return cells.empty() && tais.empty() && emergency_areas.empty(); }
-};
-using ScheduledAreaList = AreaReport<CellId>;
-using CancelledAreaList = AreaReport<CancelledCell>;
+using per::ScheduledAreaList;
+using per::WarningAreaList;
 
 struct WriteReplaceRequest {
   MessageKey key;

@@ -1,0 +1,1 @@
+cbc_module(ngap SOURCES codec.cpp ie_types.cpp translate.cpp PUBLIC cbc::per)
