@@ -35,6 +35,8 @@ Channel::Channel(h2::Client client, http::Url home, h2::ConnectionOptions option
 
 Channel::CallId Channel::call(http::Url url, h2::ClientRequest request, Done done) {
   const CallId id = ++last_id_;
+  // TS 29.500 5.2.2.2: it begins with the type of the network function.
+  request.headers.emplace_back("user-agent", "CBCF-cbcd");
   transmit(id, calls_[id] = {std::move(url), std::move(request), std::move(done)});
   return id;
 }

@@ -11,6 +11,8 @@
 namespace cbc::namf {
 namespace {
 
+constexpr Seconds kLongestLeave{1};
+
 Result<h2::Client> make_client(io::Loop& loop, const LinkOptions& options) {
   return h2::Client::make(loop, {options.ca_file, options.certificate, options.key});
 }
@@ -31,7 +33,7 @@ class AmfLink final : public Link {
     inbox_->remove(secret_);
     if (!transfers_) return;
     channel_->detach();
-    subscriptions_.end(*channel_);
+    subscriptions_.end(*channel_, [] {});
     inbox_->see_off(std::move(channel_));
   }
 
@@ -43,6 +45,16 @@ class AmfLink final : public Link {
 
   std::size_t queued_octets() const override {
     return transfers_ ? channel_->queued() + transfers_->octets() + turns_.octets() : 0;
+  }
+
+  void leave(const io::Task& done) override {
+    if (!transfers_ || on_left_) return done();
+    on_left_ = done;
+    const auto finish = [this] {
+      if (on_left_) std::exchange(on_left_, {})();
+    };
+    farewell_.after(kLongestLeave, finish);
+    subscriptions_.end(*channel_, finish);
   }
 
  private:
@@ -96,6 +108,8 @@ class AmfLink final : public Link {
   std::optional<Transfers> transfers_;
   link::Turns turns_{loop_, [this](const core::Request& request) { transfers_->add(request); }};
   io::Timer reconnect_{loop_};
+  io::Timer farewell_{loop_};
+  io::Task on_left_;
   /// The last wait before an attempt; 0 once an attempt has succeeded.
   Millis delay_{0};
 };

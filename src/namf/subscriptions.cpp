@@ -12,6 +12,8 @@ namespace {
 
 /// Repairs closer together than this back off, since each has the live warnings written again.
 constexpr Seconds kCalm{30};
+/// Fewer may stem from transfers that crossed a repair.
+constexpr unsigned kAlarmingRelapses = 3;
 
 bool is_path_segment(std::string_view text) {
   return !text.starts_with('.') && std::ranges::all_of(text, [](unsigned char c) {
@@ -33,6 +35,7 @@ Subscriptions::Subscriptions(io::Loop& loop, const LinkOptions& options, Events 
     : options_(options), events_(std::move(events)), timer_(loop) {}
 
 void Subscriptions::renew(Channel& channel) {
+  if (ended_) return;
   channel_ = &channel;
   for (Slot& slot : slots_) slot.due = true;
   if (uri_.empty()) attempt();
@@ -44,7 +47,11 @@ void Subscriptions::repair() {
   if (!up_ || in_gap_) return;
   open_gap();
   const SteadyTime now = Now::from_clocks().steady;
-  const bool calm = std::exchange(last_repair_, now) + kCalm < now;
+  const bool calm = !last_repair_ || *last_repair_ + kCalm < now;
+  last_repair_ = now;
+  relapses_ = calm ? 0 : relapses_ + 1;
+  if (relapses_ >= kAlarmingRelapses)
+    events_.report(core::ProtocolError{"it keeps losing our subscriptions; the RAN's reports may be lost"});
   delay_ = calm ? Millis{0} : link::next_delay(delay_, options_.reconnect_delay);
   if (uri_.empty()) timer_.after(delay_, [this] { attempt(); });
 }
@@ -59,9 +66,20 @@ void Subscriptions::pause() {
   delay_ = Millis{0};
 }
 
-void Subscriptions::end(Channel& channel) {
-  for (const Slot& slot : slots_) {
-    if (slot.location) channel.call(*slot.location, {.method = "DELETE"}, [](const auto&) {});
+void Subscriptions::end(Channel& channel, const io::Task& done) {
+  ended_ = true;
+  std::vector<http::Url> places = std::exchange(replaced_, {});
+  for (Slot& slot : slots_) {
+    channel.cancel(slot.call);
+    if (auto location = std::exchange(slot.location, {})) places.push_back(std::move(*location));
+  }
+  pause();
+  if (places.empty()) return done();
+  const auto unanswered = std::make_shared<std::size_t>(places.size());
+  for (http::Url& place : places) {
+    channel.call(std::move(place), {.method = "DELETE"}, [unanswered, done](const auto&) {
+      if (--*unanswered == 0) done();
+    });
   }
 }
 
@@ -139,18 +157,19 @@ void Subscriptions::conclude() {
 void Subscriptions::delete_replaced(bool were_trusted) {
   if (replaced_.empty()) return;
   for (const Channel::CallId call : std::exchange(deletions_, {})) channel_->cancel(call);
+  // An AMF may also drop the old one by itself (TS 29.518 5.2.2.4.2.2), which cannot be told from a loss.
+  const auto unsuspected = std::make_shared<bool>(were_trusted);
+  const auto on_deleted = [this, unsuspected](const Result<http::Response>& outcome) {
+    if (outcome && outcome->status == 404 && std::exchange(*unsuspected, false) && up_ && !in_gap_)
+      events_.report(core::ReportGap{.over = true});
+  };
   for (http::Url& old : std::exchange(replaced_, {})) {
     // An AMF may keep a subscription's place, and one that has restarted may give it out again.
     const bool in_use = std::ranges::any_of(slots_, [&](const Slot& slot) {
       return slot.location && slot.location->target == old.target &&
              origin_of(*slot.location) == origin_of(old);
     });
-    if (in_use) continue;
-    deletions_.push_back(channel_->call(std::move(old), {.method = "DELETE"},
-                                        [this, were_trusted](const Result<http::Response>& outcome) {
-                                          if (were_trusted && !in_gap_ && outcome && outcome->status == 404)
-                                            events_.report(core::ReportGap{.over = true});
-                                        }));
+    if (!in_use) deletions_.push_back(channel_->call(std::move(old), {.method = "DELETE"}, on_deleted));
   }
 }
 

@@ -26,8 +26,9 @@ class Subscriptions {
   void repair();
   /// The channel is about to go.
   void pause();
-  /// Asks for their deletion, and does not wait for it.
-  void end(Channel& channel);
+  /// Deletes them for good. `done` runs once the AMF has answered, or at once if there are none. The channel
+  /// may outlive this.
+  void end(Channel& channel, const io::Task& done);
 
  private:
   struct Slot {
@@ -55,8 +56,11 @@ class Subscriptions {
   std::string fault_;
   bool up_ = false;
   bool in_gap_ = false;
+  bool ended_ = false;
+  /// Repairs that have followed the one before within `kCalm`.
+  unsigned relapses_ = 0;
   Millis delay_{0};
-  SteadyTime last_repair_;
+  std::optional<SteadyTime> last_repair_;
   io::Timer timer_;
 };
 
