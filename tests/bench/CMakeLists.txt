@@ -11,5 +11,8 @@ function(cbc_bench name)
   target_link_libraries(bench-${name} PRIVATE fmt::fmt ${arg_LIBRARIES})
 endfunction()
 
-cbc_bench(rig SOURCES flawed.cpp floor.cpp load.cpp mmes.cpp rig.cpp LIBRARIES cbc::sbcap cbc::sctp)
+pkg_check_modules(NGHTTP2 REQUIRED IMPORTED_TARGET libnghttp2)
+cbc_bench(rig
+  SOURCES amfs.cpp flawed.cpp floor.cpp load.cpp mmes.cpp outlet.cpp recorder.cpp rig.cpp
+  LIBRARIES cbc::h2 cbc::namf_bodies cbc::ngap cbc::sbcap cbc::sctp PkgConfig::NGHTTP2)
 add_subdirectory(micro)

@@ -10,7 +10,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 
-#include "rig.hpp"
+#include "outlet.hpp"
 
 namespace cbc::bench {
 namespace {
@@ -24,20 +24,19 @@ class Floor {
         messages_(read_records(arguments.at(1))) {
     sync_page();
     for (std::size_t index = 3; index < arguments.size(); ++index)
-      connect(endpoint_of(arguments[2], number<std::uint16_t>(arguments[index])));
+      connect(arguments[2], number<std::uint16_t>(arguments[index]));
   }
 
   void run() { loop_.run(); }
 
  private:
-  void connect(const sctp::Endpoint& endpoint) {
+  void connect(const std::string& transport, std::uint16_t port) {
     const auto on_up = [this] {
       if (++peers_up_ < peers_.size()) return;
       say(std::to_string(acceptor_.local_endpoint().port()));
       accept();
     };
-    const auto on_down = [](const std::string& reason) { throw std::runtime_error(reason); };
-    peers_.push_back(sctp::connect(loop_, endpoint, {}, {.on_up = on_up, .on_down = on_down}));
+    peers_.push_back(connect_outlet(loop_, transport, port, on_up));
   }
 
   void accept() {
@@ -60,13 +59,12 @@ class Floor {
   }
 
   void serve() {
-    if (ready_.empty()) make_ready();
+    make_ready();
     sync_page();
-    for (std::size_t index = 0; index < ready_.size(); ++index)
-      peers_.at(messages_[index].tag)->send(std::move(ready_[index]));
+    for (const Record& message : messages_) peers_.at(message.tag)->send();
     client_.send(boost::asio::buffer(std::string_view("HTTP/1.1 202 Accepted\r\nContent-Length: 0\r\n\r\n")));
     request_.clear();
-    ready_.clear();
+    ready_ = false;
     // Copying a fan-out now would hold up its sending, so that waits for the next connection.
     if (messages_.size() == 1) make_ready();
   }
@@ -77,17 +75,16 @@ class Floor {
   }
 
   void make_ready() {
-    ready_.clear();
-    for (const Record& message : messages_) ready_.emplace_back(message.octets.begin(), message.octets.end());
+    if (std::exchange(ready_, true)) return;
+    for (const Record& message : messages_) peers_.at(message.tag)->prepare(message.octets);
   }
 
   io::Loop loop_;
   int page_file_;
   std::array<std::uint8_t, 4096> page_{};
   std::vector<Record> messages_;
-  /// Sending takes a message, so the copies are made ahead.
-  std::vector<Bytes> ready_;
-  std::vector<std::unique_ptr<sctp::Association>> peers_;
+  bool ready_ = false;
+  std::vector<std::unique_ptr<Outlet>> peers_;
   std::size_t peers_up_ = 0;
   Tcp::acceptor acceptor_{loop_.context(), {boost::asio::ip::address_v4::loopback(), 0}};
   Tcp::socket client_{loop_.context()};

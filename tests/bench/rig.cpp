@@ -60,10 +60,14 @@ int main(int argc, char** argv) try {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 512 << 20);
   std::signal(SIGPIPE, SIG_IGN);
-  const std::map<std::string, void (*)(const Words&)> roles{
-      {"flawed", run_flawed}, {"floor", run_floor}, {"load", run_load}, {"mmes", run_mmes}};
-  if (argc < 2 || !roles.contains(argv[1])) throw std::runtime_error("expected flawed, floor, load or mmes");
-  // The MMEs stand for machines of their own, whose first page faults are not the daemon's time.
+  const std::map<std::string, void (*)(const Words&)> roles{{"amfs", run_amfs},
+                                                            {"flawed", run_flawed},
+                                                            {"floor", run_floor},
+                                                            {"load", run_load},
+                                                            {"mmes", run_mmes}};
+  if (argc < 2 || !roles.contains(argv[1]))
+    throw std::runtime_error("expected amfs, flawed, floor, load or mmes");
+  // The peers stand for machines of their own, whose first page faults are not the daemon's time.
   std::ignore = std::vector(64, std::vector<char>(1 << 20, 1));
   roles.at(argv[1])(Words(argv + 2, argv + argc));
   return 0;

@@ -22,6 +22,10 @@ Number number(const std::string& word) {
   throw std::runtime_error(quote(word) + " is not a number");
 }
 
+inline ByteView octets_of(std::string_view text) {
+  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
 /// Throws `action` with the text of `errno` unless `done`.
 void require(bool done, const char* action);
 /// Writes a line to the driver at once.
@@ -39,6 +43,7 @@ std::vector<Record> read_records(const std::string& path);
 /// The size of the HTTP message at the start of `octets`, once its head is there.
 std::optional<std::size_t> http_size(std::string_view octets);
 
+void run_amfs(const Words& arguments);
 void run_flawed(const Words& arguments);
 void run_floor(const Words& arguments);
 void run_load(const Words& arguments);

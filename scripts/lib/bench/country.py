@@ -10,7 +10,7 @@ from pathlib import Path
 
 from testbed import cap
 from testbed.process import ROOT
-from testbed.radio import MCC, MNC, PLMN
+from testbed.radio import LTE, MCC, MNC, Radio
 
 # An ellipse of about 890 by 680 km.
 CENTRE, HALF_HEIGHT, HALF_WIDTH = (40.0, -40.0), 4.0, 4.0
@@ -35,6 +35,7 @@ class Country:
     cells: int
     csv: Path
     pools: Sequence[Pool]
+    radio: Radio
 
     def outline(self, vertices: int = 200) -> cap.Area:
         """A ragged polygon with every site inside."""
@@ -51,15 +52,15 @@ class Country:
         return cap.Area("A village", circles=[((lat, lon), 0.5)])
 
 
-def country(cells: int, pools: int = 16) -> Country:
+def country(cells: int, pools: int = 16, radio: Radio = LTE) -> Country:
     """The same on every call. Its file is kept under build/."""
     version = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]
-    csv = ROOT / f"build/bench/countries/{cells}-{pools}-{version}.csv"
+    csv = ROOT / f"build/bench/countries/{radio.name}-{cells}-{pools}-{version}.csv"
     summary = csv.with_suffix(".json")
     if not summary.exists():
         csv.parent.mkdir(parents=True, exist_ok=True)
-        summary.write_text(json.dumps([vars(pool) for pool in _generate(csv, cells, pools)]))
-    return Country(cells, csv, [Pool(**pool) for pool in json.loads(summary.read_text())])
+        summary.write_text(json.dumps([vars(pool) for pool in _generate(csv, cells, pools, radio)]))
+    return Country(cells, csv, [Pool(**pool) for pool in json.loads(summary.read_text())], radio)
 
 
 def _point(radius: float, angle: float) -> cap.Point:
@@ -90,27 +91,28 @@ def _tiles(sites: list[_Site], count: int) -> list[list[_Site]]:
     return _tiles(ordered[:cut], count // 2) + _tiles(ordered[cut:], count - count // 2)
 
 
-def _generate(csv: Path, cells: int, pool_count: int) -> list[Pool]:
+def _generate(csv: Path, cells: int, pool_count: int, radio: Radio) -> list[Pool]:
     rng = random.Random(cells)
     sites = _sites(math.ceil(cells / 3), rng)
-    # eNBs were numbered as they were built, so their ids say nothing of their places.
-    enb_ids = rng.sample(range(1, 1 << 20), len(sites))
+    # Nodes were numbered as they were built, so their ids say nothing of their places.
+    node_ids = rng.sample(range(1, 1 << radio.node_bits), len(sites))
+    column, named = ("", "") if radio == LTE else (",radio", f",{radio.name.upper()}")
     pools, lines = [], list[tuple[int, str]]()
     for number, region in enumerate(_tiles(sites, pool_count)):
         first_tac, first_line = 1 + number * _AREAS_PER_POOL, len(lines)
         areas = _tiles(region, math.ceil(len(region) / _SITES_PER_AREA))
         for tac, area in enumerate(areas, first_tac):
             for lat, lon, range_m in area:
-                enb_id, turn = enb_ids.pop(), rng.randrange(0, 120, 10)
+                node_id, turn = node_ids.pop(), rng.randrange(0, 120, 10)
                 for sector in range(min(3, cells - len(lines))):
-                    cell = enb_id << 8 | sector + 1
+                    cell = node_id << radio.sector_bits | sector + 1
                     shape = f"{lat:.6f},{lon:.6f},{range_m},{turn + 120 * sector},120"
-                    lines.append((cell, f"{MCC},{MNC},{tac},{cell},{shape}\n"))
+                    lines.append((cell, f"{MCC},{MNC},{tac},{cell},{shape}{named}\n"))
         rural = [(lat, lon) for lat, lon, range_m in region if range_m >= 1500]
         checksum = sum(cell * cell for cell, _ in lines[first_line:]) % 2**64
         places = rng.sample(rural, min(len(rural), _PLACES_PER_POOL))
-        tais = f"{PLMN}-{first_tac}..{first_tac + len(areas) - 1}"
+        tais = radio.identity(f"{first_tac}..{first_tac + len(areas) - 1}")
         pools.append(Pool(tais, len(lines) - first_line, checksum, places))
-    header = "mcc,mnc,tac,cell_id,lat,lon,range_m,azimuth,beamwidth\n"
+    header = f"mcc,mnc,tac,cell_id,lat,lon,range_m,azimuth,beamwidth{column}\n"
     csv.write_text(header + "".join(line for _, line in sorted(lines)))
     return pools

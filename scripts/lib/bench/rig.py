@@ -5,13 +5,14 @@ import json
 import select
 import subprocess
 import tempfile
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from testbed import cap
-from testbed.process import PATIENCE_S, ROOT, Failure
+from testbed.process import PATIENCE_S, ROOT, Failure, free_port
 from testbed.rest import Client, Json
 
 BENCH_BIN = ROOT / "build/bench-bin"
@@ -62,20 +63,18 @@ class Arrival(NamedTuple):
         return self.message_id, self.serial_number
 
 
-class Mmes(Program):
+class Peers(Program, ABC):
     """They accept every request and keep it until `take`. At first each also gets its full indication."""
 
-    def __init__(self, count: int, transport: str = "sctp-udp") -> None:
-        super().__init__("mmes", transport, count)
-        self.transport = transport
+    transport: str
+
+    def __init__(self, role: str, *arguments: object) -> None:
+        super().__init__(role, *arguments)
         self.ports: list[int] = json.loads(self._hear("its start"))
 
+    @abstractmethod
     def settings(self, tais: Sequence[str]) -> Json:
         """For cbcd: each is a pool of its own."""
-        key = "port" if self.transport == "sctp" else "udp_port"
-        shared = {"address": "127.0.0.1", "transport": self.transport}
-        peers = enumerate(zip(self.ports, tais, strict=True))
-        return {"mme": [{"name": f"mme-{n}", key: port, "tais": [own], **shared} for n, (port, own) in peers]}
 
     def _order(self, order: str) -> Any:
         self._say(order)
@@ -103,10 +102,38 @@ class Mmes(Program):
         return [Arrival(*item) for item in self._order("take")]
 
 
+class Mmes(Peers):
+    ROLE = "mmes"
+
+    def __init__(self, count: int, transport: str = "sctp-udp") -> None:
+        super().__init__(self.ROLE, transport, count)
+        self.transport = transport
+
+    def settings(self, tais: Sequence[str]) -> Json:
+        key = "port" if self.transport == "sctp" else "udp_port"
+        shared = {"address": "127.0.0.1", "transport": self.transport}
+        peers = enumerate(zip(self.ports, tais, strict=True))
+        return {"mme": [{"name": f"mme-{n}", key: port, "tais": [own], **shared} for n, (port, own) in peers]}
+
+
+class Amfs(Peers):
+    """Their prepared indications are one for each gNB."""
+
+    transport = "http2"
+
+    def __init__(self, count: int) -> None:
+        super().__init__("amfs", count)
+
+    def settings(self, tais: Sequence[str]) -> Json:
+        peers = enumerate(zip(self.ports, tais, strict=True))
+        amfs = [{"name": f"amf-{n}", "url": f"http://127.0.0.1:{port}", "tais": [own]} for n, (port, own) in peers]
+        return {"amf": amfs, "sbi": {"listen": f"127.0.0.1:{free_port()}"}}
+
+
 class Floor(Program):
     """For each HTTP request, on one connection at a time, it sends what the peers keep at its start."""
 
-    def __init__(self, folder: Path, peers: Mmes) -> None:
+    def __init__(self, folder: Path, peers: Peers) -> None:
         peers.save(folder / "floor.messages")
         super().__init__("floor", folder / "floor.page", folder / "floor.messages", peers.transport, *peers.ports)
         self.port = int(self._hear("its start"))

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from testbed import toml
 from testbed.daemon import Daemon
-from testbed.radio import PLMN
+from testbed.radio import NR, PLMN
 from testbed.rest import Json
 
 from .country import Country
 from .report import check
-from .rig import Mmes
+from .rig import Amfs, Mmes, Peers
 
 # The defaults but for the limits on one client, which a benchmark would measure instead of the daemon.
 _SETTINGS = {
@@ -25,7 +25,7 @@ _SETTINGS = {
 class Stage:
     country: Country
     cbcd: Daemon
-    peers: Mmes
+    peers: Peers
 
     def import_cells(self) -> Json:
         body, headers = self.country.csv.read_bytes(), {"Content-Type": "text/csv"}
@@ -37,11 +37,11 @@ class Stage:
 
 @contextmanager
 def stage(
-    folder: Path, country: Country, settings: Json | None = None, peers: Mmes | None = None, cells: bool = True
+    folder: Path, country: Country, settings: Json | None = None, peers: Peers | None = None, cells: bool = True
 ) -> Iterator[Stage]:
-    """`peers` are MMEs on SCTP over UDP unless given. Without `cells` the database is left empty."""
+    """`peers` are AMFs, or MMEs on SCTP over UDP, unless given. Without `cells` the database stays empty."""
     cbcd = Daemon(folder)
-    with peers or Mmes(len(country.pools)) as running:
+    with peers or (Amfs if country.radio == NR else Mmes)(len(country.pools)) as running:
         own = _SETTINGS | running.settings([pool.tais for pool in country.pools])
         cbcd.configure(toml.merged(own, settings or {}))
         try:

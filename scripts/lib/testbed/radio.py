@@ -15,7 +15,8 @@ class Radio:
     name: str
     #: The kind of its peers, which names their tables in the configuration and the scenario.
     kind: str
-    #: How many bits of a cell's identity follow those of its node, by default.
+    #: How many bits of a cell's identity name its node, by default, and how many follow.
+    node_bits: int
     sector_bits: int
 
     def identity(self, number: int | str) -> str:
@@ -23,8 +24,8 @@ class Radio:
         return f"{PLMN}-{number}" if self == LTE else f"{self.name}:{PLMN}-{number}"
 
 
-LTE = Radio("lte", "mme", sector_bits=8)
-NR = Radio("nr", "amf", sector_bits=12)
+LTE = Radio("lte", "mme", node_bits=20, sector_bits=8)
+NR = Radio("nr", "amf", node_bits=24, sector_bits=12)
 RADIOS = (LTE, NR)
 
 

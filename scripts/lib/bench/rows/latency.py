@@ -1,4 +1,4 @@
-"""From the first octet of a POST to the arrival of its requests at the MMEs."""
+"""From the first octet of a POST to the arrival of its requests at the peers."""
 
 import time
 from collections import defaultdict
@@ -83,7 +83,7 @@ class National:
         return Load(port, [[post(self.on.cbcd.cbe, self.message)]])
 
     def send(self, load: Load) -> Answer:
-        """Returns when the MMEs have answered."""
+        """Returns when the peers have answered."""
         (answer,) = load.run()
         self.alert = answer.expect()
         self.on.cbcd.cbe.get(f"/api/v1/alerts/{self.alert['id']}?wait=30")
@@ -111,7 +111,7 @@ def end(on: Stage, messages: Sequence[cap.Message]) -> None:
 
 
 def fan_out_ms(on: Stage, indications: bool) -> float:
-    """Until the last request. With `indications` that includes the time that the MMEs take to build them."""
+    """Until the last request. With `indications` that includes the time that the peers take to build them."""
     on.peers.indicate(indications)
     national = National(on)
     answer = national.send(national.load(on.cbcd.cbe.port))
@@ -120,29 +120,34 @@ def fan_out_ms(on: Stage, indications: bool) -> float:
     return last
 
 
+def against_floor_ms(on: Stage, folder: Path) -> tuple[list[float], list[float]]:
+    """Until the first request, and the last: cbcd's median and the floor's, of rounds that alternate."""
+    ours, floors = [], []
+    for _ in range(7):
+        on.peers.indicate(False)
+        national = National(on)
+        answer = national.send(national.load(on.cbcd.cbe.port))
+        with Floor(folder, on.peers) as floor:
+            ours.append(delays_ms(answer, national.own(on.peers.take())))
+            # The first grows the congestion windows and touches the memory, as cbcd's earlier rounds did.
+            for _ in range(2):
+                with national.load(floor.port) as load:
+                    time.sleep(0.02)
+                    load.start()
+                    on.peers.wait(writes=len(on.country.pools))
+                    (answer,) = load.finish()
+                delays = delays_ms(answer, national.own(on.peers.take()))
+            floors.append(delays)
+        end(on, [national.message])
+    first, last = ([median(each[at] for each in rounds) for rounds in (ours, floors)] for at in (0, -1))
+    return first, last
+
+
 @row("fanout", 20)
 def fan_out(folder: Path) -> Iterator[Figure]:
-    """Medians of rounds that alternate with the floor's."""
-    ours, floors = [], []
     with stage(folder, country(1_000_000)) as on:
-        for _ in range(7):
-            on.peers.indicate(False)
-            national = National(on)
-            answer = national.send(national.load(on.cbcd.cbe.port))
-            with Floor(folder, on.peers) as floor:
-                ours.append(delays_ms(answer, national.own(on.peers.take())))
-                # The first grows the congestion windows and touches the memory, as cbcd's earlier rounds did.
-                for _ in range(2):
-                    with national.load(floor.port) as load:
-                        time.sleep(0.02)
-                        load.start()
-                        on.peers.wait(writes=len(on.country.pools))
-                        (answer,) = load.finish()
-                    delays = delays_ms(answer, national.own(on.peers.take()))
-                floors.append(delays)
-            end(on, [national.message])
+        first, last = against_floor_ms(on, folder)
         reporting = [fan_out_ms(on, indications=True) for _ in range(7)]
-    first, last = ([median(each[at] for each in rounds) for rounds in (ours, floors)] for at in (0, -1))
     yield Figure("1,000,000 cells to 16 pools, last request", last[0], "ms", last[1], ratio_at_most=2)
     yield Figure("1,000,000 cells to 16 pools, first request", first[0], "ms", first[1], at_most=50)
     yield Figure("The last request, while the first pools already report", median(reporting), "ms")

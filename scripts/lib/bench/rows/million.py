@@ -1,6 +1,5 @@
 """A country of 1,000,000 cells: import, restart, memory and status, and how they grow from 100,000."""
 
-import json
 import math
 import time
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from testbed.rest import Json
 from ..country import Country, country
 from ..probe import get_ms, memory_mib
 from ..report import Figure, check, row
-from ..rig import Load, Mmes, Program, request
+from ..rig import Load, Mmes, request
 from ..stage import Stage, stage
 from .latency import TEXT, fan_out_ms
 
@@ -23,10 +22,7 @@ from .latency import TEXT, fan_out_ms
 class FlawedMmes(Mmes):
     """Of `every` eNBs, one broadcasts nothing and one leaves out a cell. They keep no request."""
 
-    def __init__(self, count: int) -> None:
-        self.transport = "sctp-udp"
-        Program.__init__(self, "flawed", self.transport, count)
-        self.ports = json.loads(self._hear("its start"))
+    ROLE = "flawed"
 
     def fail_one_in(self, every: int) -> None:
         self._order(f"every {every}")
