@@ -6,6 +6,7 @@
 
 #include "cbc/base/text.hpp"
 #include "fields.hpp"
+#include "kinds.hpp"
 #include "scenario.hpp"
 
 namespace cbc::sim {
@@ -42,7 +43,10 @@ class CellReader {
   std::vector<Cell> read() {
     std::vector<Cell> cells;
     while (next_row()) {
-      if (value("radio").empty() || equals_ignoring_case(value("radio"), "lte")) cells.push_back(cell());
+      const std::string_view radio = value("radio").empty() ? "lte" : value("radio");
+      for (const Kind& kind : kKinds) {
+        if (equals_ignoring_case(radio, to_string(kind.radio))) cells.push_back(cell(kind));
+      }
     }
     return cells;
   }
@@ -58,14 +62,18 @@ class CellReader {
     return false;
   }
 
-  Cell cell() const {
+  Cell cell(const Kind& kind) const {
     const Plmn plmn{static_cast<std::uint16_t>(number("mcc", 999)),
                     static_cast<std::uint16_t>(number("mnc", 999)),
                     static_cast<std::uint8_t>(value("mnc").size() > 2 ? 3 : 2)};
-    const CellId id(plmn, number("cell_id", (1U << 28) - 1));
-    const std::uint32_t bits = value("node_bits").empty() ? 20 : number("node_bits", 28);
-    if (!is_enb_length(bits)) reject(fmt::format("node_bits: expected 18, 20, 21 or 28, not {}", bits));
-    return {id, TrackingArea(plmn, number("tac", 65535)), NodeId(id, static_cast<int>(bits))};
+    const Radio radio = kind.radio;
+    const CellId id(plmn, number("cell_id", (std::uint64_t{1} << cell_bits(radio)) - 1), radio);
+    const int bits =
+        value("node_bits").empty() ? default_node_bits(radio) : static_cast<int>(number("node_bits", 36));
+    if (!kind.has_length(bits))
+      reject(fmt::format("node_bits: expected {}, not {}", kind.node_lengths_text, bits));
+    const auto tac = static_cast<std::uint32_t>(number("tac", (1U << area_bits(radio)) - 1));
+    return {id, TrackingArea(plmn, tac, radio), NodeId(id, bits)};
   }
 
   std::string_view value(std::string_view column) const {
@@ -73,8 +81,8 @@ class CellReader {
     return index < std::min(columns_.size(), row_.size()) ? row_[index] : std::string_view{};
   }
 
-  std::uint32_t number(std::string_view column, std::uint32_t most) const {
-    const auto parsed = parse_number<std::uint32_t>(value(column));
+  std::uint64_t number(std::string_view column, std::uint64_t most) const {
+    const auto parsed = parse_number<std::uint64_t>(value(column));
     if (!parsed || *parsed > most)
       reject(fmt::format("{}: expected a number from 0 to {}, not {}", column, most, quote(value(column))));
     return *parsed;

@@ -4,28 +4,39 @@
 
 #include <algorithm>
 
+#include "amf_server.hpp"
 #include "cbc/base/text.hpp"
-#include "order.hpp"
+#include "kinds.hpp"
+#include "mme_server.hpp"
 
 namespace cbc::sim {
 namespace {
 
-struct Refusal {
+struct Rejection {
   int status = 0;
   std::string code;
   std::string detail;
 };
 
-/// One request. Each route's function returns the JSON of the answer, and throws `BadInput` or `Refusal`.
+/// The kind that `/mmes` or `/amfs` stands for; none for another segment.
+const Kind* kind_named(std::string_view segment) {
+  const auto* found =
+      std::ranges::find(kKinds, segment, [](const Kind& kind) { return fmt::format("{}s", kind.peer); });
+  return found == kKinds.end() ? nullptr : found;
+}
+
+/// One request. Each route's function returns the JSON of the answer, and throws `BadInput` or `Rejection`.
 class Call {
  public:
-  Call(const http::Request& request, Network& network, const view::Servers& servers)
+  Call(const http::Request& request, Network& network, const Servers& servers)
       : request_(request), network_(network), ran_(network.ran()), servers_(servers), order_(request.body) {
     ran_.advance(now_.steady);
   }
 
-  std::string list_mmes() { return view::mmes(servers_); }
-  std::string show_mme() { return view::mme(server()); }
+  std::string list_peers() {
+    return view::peers(servers_, kind_ ? std::optional(kind_->radio) : std::nullopt);
+  }
+  std::string show_peer() { return view::peer(server()); }
   std::string show_received() { return trace(server().received()); }
   std::string show_sent() { return trace(server().sent()); }
   std::string show_node() { return view::node(ran_, node()); }
@@ -44,21 +55,25 @@ class Call {
   }
 
   std::string set_traits() {
-    const MmeTraits traits = read_traits(order_, server().mme().settings().traits);
+    const Traits traits = read_traits(order_, server().settings().radio, server().settings().traits);
     order_.finish();
-    server().mme().set_traits(traits);
-    return show_mme();
+    server().peer().set_traits(traits);
+    return show_peer();
   }
 
   std::string set_answering() {
-    server().mme().set_answering(read_answering(order_));
-    return show_mme();
+    Answering answering = read_answering(order_);
+    if (answering.mode == Answering::Mode::refuse || answering.mode == Answering::Mode::error)
+      answering.refusal = server().read_refusal(order_, answering.mode);
+    order_.finish();
+    server().peer().set_answering(std::move(answering));
+    return show_peer();
   }
 
   std::string release() {
     order_.finish();
-    server().mme().release(now_.steady);
-    return show_mme();
+    server().peer().release(now_.steady);
+    return show_peer();
   }
 
   std::string set_link() {
@@ -68,23 +83,18 @@ class Call {
     if (!up) {
       server().close();
     } else if (const auto opened = server().open(); !opened) {
-      throw Refusal{409, "cannot_listen", opened.error().detail};
+      throw Rejection{409, "cannot_listen", opened.error().detail};
     }
-    return show_mme();
+    return show_peer();
   }
 
-  std::string send_raw() {
-    const Bytes octets = order_.required("hex", order_.hex("hex"));
-    order_.finish();
-    connected_server().send_to_all(octets);
-    return show_mme();
-  }
+  std::string send_raw() { return show_if_heard(server().send_raw(order_)); }
 
   std::string set_reading() {
     const bool reading = order_.required("reading", order_.flag("reading"));
     order_.finish();
     server().set_reading(reading);
-    return show_mme();
+    return show_peer();
   }
 
   std::string flood() {
@@ -99,7 +109,7 @@ class Call {
     if (count > 0 && pdus.empty()) order_.reject("hex", "expected at least one PDU");
     order_.finish();
     server().flood(std::move(pdus), count);
-    return show_mme();
+    return show_peer();
   }
 
   std::string fail_all() {
@@ -115,14 +125,23 @@ class Call {
   }
 
   std::string send_error() {
-    const sbcap::ErrorIndication error = read_error(order_);
-    connected_server().mme().relay(error, now_.steady);
-    return show_mme();
+    return show_if_heard(server_of<MmeServer>("MME").send_error(order_, now_.steady));
+  }
+
+  std::string forget() {
+    order_.finish();
+    server_of<AmfServer>("AMF").forget_subscriptions();
+    return show_peer();
+  }
+
+  std::string go_away() {
+    order_.finish();
+    return show_if_heard(server_of<AmfServer>("AMF").go_away());
   }
 
   std::string tamper() {
-    server().tamper(read_tampering(order_));
-    return show_mme();
+    server().tamper(order_);
+    return show_peer();
   }
 
   std::string set_node() {
@@ -187,19 +206,27 @@ class Call {
   std::string name() const { return request_.path.size() > 1 ? request_.path[1] : ""; }
 
   [[noreturn]] void not_found(std::string_view kind) const {
-    throw Refusal{404, "not_found", fmt::format("there is no {} {}", kind, quote(name()))};
+    throw Rejection{404, "not_found", fmt::format("there is no {} {}", kind, quote(name()))};
   }
 
-  MmeServer& server() const {
+  PeerServer& server() const {
     for (const auto& candidate : servers_) {
-      if (candidate->mme().settings().name == name()) return *candidate;
+      const PeerSettings& settings = candidate->settings();
+      if (settings.name == name() && (kind_ == nullptr || kind_->radio == settings.radio)) return *candidate;
     }
-    not_found("MME");
+    not_found(kind_ ? kind_->peer_title : "peer");
   }
 
-  MmeServer& connected_server() const {
-    if (server().connections() == 0) throw Refusal{409, "not_connected", "no CBC is connected to " + name()};
-    return server();
+  template <class Server>
+  Server& server_of(std::string_view title) const {
+    auto* found = dynamic_cast<Server*>(&server());
+    if (found == nullptr) not_found(title);
+    return *found;
+  }
+
+  std::string show_if_heard(bool heard) {
+    if (!heard) throw Rejection{409, "not_connected", "no CBC is connected to " + name()};
+    return show_peer();
   }
 
   std::size_t handset() const {
@@ -208,22 +235,24 @@ class Call {
     return found - ran_.handsets().begin();
   }
 
-  /// The text form lacks the length, so eNBs of different kinds can share one.
+  /// The text form lacks the length, so nodes of different kinds can share one.
   NodeIndex node() const {
     const auto wanted = request_.parameter("bits");
     std::vector<NodeIndex> matches;
-    for (const int bits : {18, 20, 21, 28}) {
+    const Kind& kind = kind_of(name().starts_with("nr:") ? Radio::nr : Radio::lte);
+    for (int bits = 1; bits <= cell_bits(kind.radio); ++bits) {
+      if (!kind.has_length(bits)) continue;
       const auto id = NodeId::parse(name(), bits);
       const auto found = id ? ran_.topology().find(*id) : std::nullopt;
       if (found && (!wanted || parse_number<int>(*wanted) == bits)) matches.push_back(*found);
     }
-    if (matches.empty()) not_found("eNB");
+    if (matches.empty()) not_found(kind.node_title);
     if (matches.size() > 1)
-      throw BadInput(fmt::format("several eNBs are written {}: choose with ?bits=", name()));
+      throw BadInput(fmt::format("several {}s are written {}: choose with ?bits=", kind.node_title, name()));
     return matches.front();
   }
 
-  /// The cells of the eNB that the order names, and whether the CBC is to be told.
+  /// The cells of the node that the order names, and whether the CBC is to be told.
   std::pair<CellSet, bool> cell_order() {
     const CellSet all = ran_.topology().cells_of(node());
     const auto named = order_.texts("cells");
@@ -241,14 +270,15 @@ class Call {
   std::string trace(const Trace& pdus) const {
     const auto from = parse_number<std::size_t>(request_.parameter("from").value_or("0"));
     if (!from) throw BadInput("from: expected a number");
-    return view::trace(pdus, server().mme().settings().mnc_order, *from, request_.parameter("hex") == "true");
+    return view::trace(server(), pdus, *from, request_.parameter("hex") == "true");
   }
 
   const http::Request& request_;
   Network& network_;
   Ran& ran_;
-  const view::Servers& servers_;
+  const Servers& servers_;
   Order order_;
+  const Kind* kind_ = kind_named(request_.path.front());
   const Now now_ = Now::from_clocks();
 };
 
@@ -259,21 +289,24 @@ struct Route {
 };
 
 constexpr Route kRoutes[]{
-    {"GET", "/mmes", &Call::list_mmes},
-    {"GET", "/mmes/*", &Call::show_mme},
-    {"PATCH", "/mmes/*", &Call::set_traits},
-    {"GET", "/mmes/*/received", &Call::show_received},
-    {"GET", "/mmes/*/sent", &Call::show_sent},
-    {"PUT", "/mmes/*/answers", &Call::set_answering},
-    {"POST", "/mmes/*/release", &Call::release},
-    {"PUT", "/mmes/*/link", &Call::set_link},
-    {"POST", "/mmes/*/raw", &Call::send_raw},
-    {"PUT", "/mmes/*/reading", &Call::set_reading},
-    {"POST", "/mmes/*/flood", &Call::flood},
+    {"GET", "/peers", &Call::list_peers},
+    {"GET", "/peers/*", &Call::show_peer},
+    {"PATCH", "/peers/*", &Call::set_traits},
+    {"GET", "/peers/*/received", &Call::show_received},
+    {"GET", "/peers/*/sent", &Call::show_sent},
+    {"PUT", "/peers/*/answers", &Call::set_answering},
+    {"POST", "/peers/*/release", &Call::release},
+    {"PUT", "/peers/*/link", &Call::set_link},
+    {"POST", "/peers/*/raw", &Call::send_raw},
+    {"PUT", "/peers/*/reading", &Call::set_reading},
+    {"POST", "/peers/*/flood", &Call::flood},
+    {"POST", "/peers/*/tamper", &Call::tamper},
+    {"POST", "/peers/*/error", &Call::send_error},
+    {"POST", "/peers/*/forget", &Call::forget},
+    {"POST", "/peers/*/goaway", &Call::go_away},
     {"POST", "/fail", &Call::fail_all},
     {"POST", "/restart", &Call::restart_all},
     {"GET", "/coverage", &Call::show_coverage},
-    {"POST", "/mmes/*/tamper", &Call::tamper},
     {"GET", "/nodes/*", &Call::show_node},
     {"PUT", "/nodes/*", &Call::set_node},
     {"POST", "/nodes/*/fail", &Call::fail_node},
@@ -287,31 +320,32 @@ constexpr Route kRoutes[]{
     {"GET", "/handsets/*/radio", &Call::show_receiver},
     {"PUT", "/handsets/*/radio", &Call::interfere},
     {"POST", "/handsets/*/release", &Call::release_segments},
-    {"POST", "/mmes/*/error", &Call::send_error},
     {"GET", "/radio", &Call::show_radio},
     {"PATCH", "/radio", &Call::set_radio},
 };
 
 const Route& route_of(const http::Request& request) {
   std::string path;
-  for (std::size_t index = 0; index < request.path.size(); ++index)
-    path += index == 1 ? "/*" : "/" + request.path[index];
+  for (std::size_t index = 0; index < request.path.size(); ++index) {
+    const std::string& segment = request.path[index];
+    path += index == 1 ? "/*" : index == 0 && kind_named(segment) ? "/peers" : "/" + segment;
+  }
   std::string methods;
   for (const Route& route : kRoutes) {
     if (route.path != path) continue;
     if (route.method == request.method) return route;
     methods += fmt::format("{}{}", methods.empty() ? "" : ", ", route.method);
   }
-  if (!methods.empty()) throw Refusal{405, "method_not_allowed", methods};
-  throw Refusal{
+  if (!methods.empty()) throw Rejection{405, "method_not_allowed", methods};
+  throw Rejection{
       404, "not_found",
-      "no such route; there are /mmes, /nodes/ID, /cells/ID, /broadcasts, /coverage, /fail, /restart, "
-      "/radio and /handsets"};
+      "no such route; there are /peers, /mmes, /amfs, /nodes/ID, /cells/ID, /broadcasts, /coverage, "
+      "/fail, /restart, /radio and /handsets"};
 }
 
 }  // namespace
 
-http::Response control(const http::Request& request, Network& network, const view::Servers& servers) {
+http::Response control(const http::Request& request, Network& network, const Servers& servers) {
   try {
     const Route& route = route_of(request);
     Call call(request, network, servers);
@@ -320,7 +354,7 @@ http::Response control(const http::Request& request, Network& network, const vie
     return response;
   } catch (const BadInput& error) {
     return http::problem(400, "invalid_order", error.what());
-  } catch (const Refusal& refusal) {
+  } catch (const Rejection& refusal) {
     if (refusal.status != 405) return http::problem(refusal.status, refusal.code, refusal.detail);
     http::Response response = http::problem(405, refusal.code, "this route takes " + refusal.detail);
     response.headers.emplace_back("Allow", refusal.detail);

@@ -7,6 +7,6 @@
 namespace cbc::sim {
 
 /// Answers one request to the control interface (docs/simulator.md). A faulty order changes nothing.
-http::Response control(const http::Request& request, Network& network, const view::Servers& servers);
+http::Response control(const http::Request& request, Network& network, const Servers& servers);
 
 }  // namespace cbc::sim

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "cbc/base/text.hpp"
+#include "kinds.hpp"
 
 namespace cbc::sim {
 
@@ -31,25 +32,31 @@ std::optional<std::size_t> Fields::index_among(std::string_view key,
   return std::nullopt;
 }
 
-MmeTraits read_traits(Fields& fields, MmeTraits traits) {
+Traits read_traits(Fields& fields, Radio radio, Traits traits) {
   if (const auto names = fields.texts("unknown_tais")) {
     traits.unknown_tais.clear();
     for (const std::string& name : *names) {
       const auto area = TrackingArea::parse(name);
-      if (!area)
-        fields.reject("unknown_tais", "expected tracking areas such as 001-01-7, not " + quote(name));
+      if (!area || area->radio() != radio) {
+        fields.reject("unknown_tais", fmt::format("expected tracking areas such as {}001-01-7, not {}",
+                                                  kind_of(radio).prefix, quote(name)));
+      }
       traits.unknown_tais.push_back(*area);
     }
   }
-  return {
-      fields.flag("indications").value_or(traits.indications),
-      fields.number<std::size_t>("cells_per_indication", 1, sbcap::kMaxListSize)
-          .value_or(traits.cells_per_indication),
-      fields.number<Millis>("indication_delay_ms", 0, kLongestDelayMs).value_or(traits.indication_delay),
-      fields.choice<Container>("empty_area_container", kContainerNames).value_or(traits.empty_area_container),
-      fields.flag("global_enb_id").value_or(traits.global_enb_id),
-      std::move(traits.unknown_tais),
-  };
+  const auto change = [](auto& trait, const auto& given) { trait = given.value_or(trait); };
+  change(traits.indications, fields.flag("indications"));
+  change(traits.cells_per_indication,
+         fields.number<std::size_t>("cells_per_indication", 1, kMaxCellsPerIndication));
+  change(traits.indication_delay, fields.number<Millis>("indication_delay_ms", 0, kLongestDelayMs));
+  change(traits.routes_by_node, fields.flag(fmt::format("global_{}_id", kind_of(radio).node)));
+  if (radio == Radio::lte)
+    change(traits.empty_area_container, fields.choice<Container>("empty_area_container", kContainerNames));
+  if (radio == Radio::nr) {
+    change(traits.aggregates, fields.flag("aggregates"));
+    change(traits.subscribable, fields.flag("subscribable"));
+  }
+  return traits;
 }
 
 Rrc read_rrc(Fields& fields, Rrc rrc) {
@@ -94,9 +101,11 @@ Handset read_handset(Fields& fields, const Topology& topology, std::span<const H
 
 std::string read_name(Fields& fields) {
   std::string name = fields.required("name", fields.text("name"));
-  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.'; };
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '-' || c == '_' || c == '.' || c == ':';
+  };
   if (name.empty() || !std::ranges::all_of(name, plain))
-    fields.reject("name", "expected letters, digits, '-', '_' and '.', not " + quote(name));
+    fields.reject("name", "expected letters, digits, '-', '_', '.' and ':', not " + quote(name));
   return name;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -8,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cbc/sim/mme.hpp"
+#include "cbc/sim/peer.hpp"
 
 namespace cbc::sim {
 
@@ -65,7 +66,7 @@ inline constexpr std::array<std::string_view, 2> kRrcStateNames{"idle", "connect
 inline constexpr std::int64_t kLongestDelayMs = 86'400'000;
 
 /// `traits`, changed by the keys that are there.
-MmeTraits read_traits(Fields& fields, MmeTraits traits);
+Traits read_traits(Fields& fields, Radio radio, Traits traits);
 /// `rrc`, changed by the keys `state` and `paging_cycle_ms`.
 Rrc read_rrc(Fields& fields, Rrc rrc);
 /// The key `position`, or else `position`.

@@ -6,14 +6,12 @@
 
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/warning.hpp"
-#include "cbc/per/pdu.hpp"
 
 namespace cbc::sim {
 
 namespace json = boost::json;
 
-/// A PDU with all its IEs, or with what is wrong with it.
-json::object describe_pdu(ByteView octets, per::MncOrder mnc_order);
+std::string_view name_of(auto value, const auto& all) { return all.at(static_cast<std::size_t>(value)); }
 
 void add_key(json::object& object, MessageKey key);
 /// `text`, `language` and `pages`, or `undecodable`.

@@ -5,6 +5,7 @@
 
 #include "control.hpp"
 #include "fields.hpp"
+#include "kinds.hpp"
 #include "scenario.hpp"
 
 namespace cbc::sim {
@@ -12,17 +13,36 @@ namespace {
 
 constexpr std::size_t kOrderLimit = std::size_t{64} << 20;
 
+std::unique_ptr<PeerServer> make_server(io::Loop& loop, Peer& peer, const Endpoint& endpoint) {
+  if (const auto* http = std::get_if<AmfEndpoint>(&endpoint))
+    return std::make_unique<AmfServer>(loop, dynamic_cast<Amf&>(peer), *http);
+  return std::make_unique<MmeServer>(loop, dynamic_cast<Mme&>(peer), std::get<sctp::Endpoint>(endpoint));
+}
+
+/// `3 MMEs, 5 eNBs, ` for each radio that it has.
+std::string count_by_radio(const Scenario& scenario) {
+  std::string text;
+  for (const Kind& kind : kKinds) {
+    const auto peers = std::ranges::count(scenario.peers, kind.radio, &PeerSettings::radio);
+    const auto nodes = std::ranges::count(scenario.topology.nodes(), kind.radio,
+                                          [](const Node& node) { return node.id.radio(); });
+    if (peers + nodes > 0)
+      text += fmt::format("{} {}s, {} {}s, ", peers, kind.peer_title, nodes, kind.node_title);
+  }
+  return text;
+}
+
 Result<> serve(Scenario scenario) {
   io::Loop loop;
   loop.on_signals({SIGTERM, SIGINT}, [&](int) { loop.stop(); });
-  Network network(std::move(scenario.topology), scenario.mmes);
+  Network network(std::move(scenario.topology), scenario.peers);
   network.ran().set_segment_octets(scenario.segment_octets);
   for (Handset& handset : scenario.handsets)
     network.ran().add_handset(std::move(handset), Now::from_clocks().steady);
 
-  view::Servers servers;
-  for (std::size_t index = 0; index < scenario.mmes.size(); ++index) {
-    servers.push_back(std::make_unique<MmeServer>(loop, network.mmes()[index], scenario.endpoints[index]));
+  Servers servers;
+  for (std::size_t index = 0; index < scenario.peers.size(); ++index) {
+    servers.push_back(make_server(loop, *network.peers()[index], scenario.endpoints[index]));
     if (auto opened = servers.back()->open(); !opened) return opened;
   }
   http::Accept accept{kOrderLimit, "the limit of an order",
@@ -42,8 +62,8 @@ Result<> serve(Scenario scenario) {
 Result<> run(const std::string& file, bool check_only) try {
   Scenario scenario = load_scenario(file);
   if (!check_only) return serve(std::move(scenario));
-  fmt::print("{}: {} MMEs, {} eNBs, {} cells, {} handsets\n", file, scenario.mmes.size(),
-             scenario.topology.nodes().size(), scenario.topology.cells().size(), scenario.handsets.size());
+  fmt::print("{}: {}{} cells, {} handsets\n", file, count_by_radio(scenario),
+             scenario.topology.cells().size(), scenario.handsets.size());
   return {};
 } catch (const BadInput& error) {
   return fail("invalid_scenario", error.what());
@@ -53,7 +73,7 @@ Result<> run(const std::string& file, bool check_only) try {
 }  // namespace cbc::sim
 
 int main(int argc, char** argv) {
-  CLI::App app("A simulated LTE network for a Cell Broadcast Centre: MMEs, eNBs and handsets", "cbc-sim");
+  CLI::App app("A simulated LTE and 5G network for a Cell Broadcast Centre, with handsets", "cbc-sim");
   std::string file;
   bool check_only = false;
   app.add_option("-s,--scenario", file, "The network, in TOML")->required()->type_name("FILE");

@@ -7,72 +7,71 @@
 namespace cbc::sim {
 namespace {
 
-constexpr std::size_t kTraceEntries = 10'000;
-constexpr std::size_t kTraceOctets = std::size_t{64} << 20;
-
-constexpr int kFloodPerTurn = 64;
 constexpr std::size_t kFloodBacklog = 4096;
+/// What an MME sends, by procedure code.
+constexpr std::array<std::string_view, 7> kAnswers{
+    "write_replace_response", "stop_response",      "error_indication",  "write_replace_indication",
+    "stop_indication",        "restart_indication", "failure_indication"};
 
-per::Layout layout_of(ByteView octets) {
+std::optional<sbcap::Diagnostics> read_diagnostics(Order& order) {
+  const auto ie = order.number<std::uint16_t>("ie", 0, 65535);
+  if (!ie) return std::nullopt;
+  const bool missing = order.flag("missing").value_or(false);
+  sbcap::Diagnostics diagnostics;
+  diagnostics.ies = {{per::Criticality::reject, *ie,
+                      missing ? per::TypeOfError::missing : per::TypeOfError::not_understood}};
+  return diagnostics;
+}
+
+}  // namespace
+
+per::Layout sbcap_layout(ByteView octets) {
   const bool error =
       octets.size() > 1 && sbcap::ProcedureCode{octets[1]} == sbcap::ProcedureCode::error_indication;
   return error ? per::Layout::ies_only : per::Layout::with_extensions;
 }
 
-void apply(const Tampering& tampering, per::RawPdu& pdu) {
-  auto& ies =
-      std::ranges::count(pdu.extensions, tampering.ie, &per::RawIe::id) != 0 ? pdu.extensions : pdu.ies;
-  auto ie = std::ranges::find(ies, tampering.ie, &per::RawIe::id);
-  if (ie == ies.end()) ie = ies.insert(ie, {tampering.ie, per::Criticality::reject});
-  ie->criticality = tampering.criticality.value_or(ie->criticality);
-  if (tampering.value) ie->value = *tampering.value;
-  if (tampering.place == Tampering::Place::first) {
-    std::rotate(ies.begin(), ie, ie + 1);
-  } else if (tampering.place == Tampering::Place::twice) {
-    ies.insert(ie, per::RawIe(*ie));
-  } else if (!tampering.value) {
-    ies.erase(ie);
-  }
+Refusal MmeServer::read_refusal(Order& order, Answering::Mode /*mode*/) const {
+  return {order.number<int>("cause", 1, 255), read_diagnostics(order)};
 }
 
-}  // namespace
-
-Result<per::RawPdu> split_pdu(ByteView octets) { return per::split(octets, layout_of(octets)); }
-
-void Trace::add(ConnectionId connection, ByteView octets) {
-  entries_.push_back({total_++, Now::from_clocks().wall, connection, Bytes(octets.begin(), octets.end())});
-  octets_ += octets.size();
-  while (entries_.size() > kTraceEntries || octets_ > kTraceOctets) {
-    octets_ -= entries_.front().octets.size();
-    entries_.pop_front();
-  }
+void MmeServer::tamper(Order& order) {
+  const auto procedure_code = order.required("message", order.choice<std::uint8_t>("message", kAnswers));
+  tamperings_.push_back(read_tampering(order, procedure_code));
 }
 
-MmeServer::MmeServer(io::Loop& loop, Mme& mme, sctp::Endpoint endpoint)
-    : loop_(loop), mme_(mme), endpoint_(std::move(endpoint)), timer_(loop) {}
+bool MmeServer::send_raw(Order& order) {
+  const Bytes octets = order.required("hex", order.hex("hex"));
+  order.finish();
+  send_to_all(octets);
+  return connections() > 0;
+}
 
-Result<> MmeServer::open() {
-  if (listener_) return {};
+bool MmeServer::send_error(Order& order, SteadyTime now) {
+  const sbcap::ErrorIndication error{
+      order.number<sbcap::Cause>("cause", 0, 255).value_or(sbcap::Cause::unspecified_error),
+      read_diagnostics(order)};
+  order.finish();
+  if (connections() > 0) mme_.relay(error, now);
+  return connections() > 0;
+}
+
+Result<> MmeServer::listen() {
   auto listener =
       sctp::listen(loop_, endpoint_, {}, [this](auto association) { return accept(std::move(association)); });
-  if (!listener)
-    return fail(listener.error().code, fmt::format("{}: {}", mme_.settings().name, listener.error().detail));
+  if (!listener) return fail(listener.error());
   listener_ = std::move(*listener);
   endpoint_ = listener_->endpoint();
-  log("link up");
   return {};
 }
 
-void MmeServer::close() {
+void MmeServer::hang_up() {
   associations_.clear();
   listener_.reset();
-  log("link down");
 }
 
-void MmeServer::flush() {
-  const SteadyTime now = Now::from_clocks().steady;
+void MmeServer::send_due(SteadyTime now) {
   for (const Outgoing& outgoing : mme_.take_due(now)) send(outgoing);
-  if (const auto wake = mme_.next_wake()) timer_.after(*wake - now, [this] { flush(); });
 }
 
 void MmeServer::send_to_all(const Bytes& octets) {
@@ -82,26 +81,17 @@ void MmeServer::send_to_all(const Bytes& octets) {
   }
 }
 
-void MmeServer::set_reading(bool reading) {
-  reading_ = reading;
-  for (const auto& [connection, association] : associations_) association->set_reading(reading);
+void MmeServer::apply_reading() {
+  for (const auto& [connection, association] : associations_) association->set_reading(reading_);
 }
 
-void MmeServer::flood(std::vector<Bytes> pdus, std::size_t count) {
-  flood_ = {.pdus = std::move(pdus), .left = count, .sent = flood_.sent};
-  continue_flood();
-}
-
-void MmeServer::continue_flood() {
+bool MmeServer::takes_flood() const {
   const auto is_full = [](const auto& entry) { return entry.second->queued_octets() > kFloodBacklog; };
-  const bool wait = associations_.empty() || std::ranges::any_of(associations_, is_full);
-  for (int turn = 0; !wait && turn < kFloodPerTurn && flood_.left > 0; ++turn) {
-    const Bytes& pdu = flood_.pdus[flood_.next++ % flood_.pdus.size()];
-    for (const auto& [connection, association] : associations_) association->send(pdu);
-    --flood_.left;
-    ++flood_.sent;
-  }
-  if (flood_.left > 0) flood_timer_.after(Millis{wait ? 1 : 0}, [this] { continue_flood(); });
+  return !associations_.empty() && std::ranges::none_of(associations_, is_full);
+}
+
+void MmeServer::send_flood(const Bytes& pdu) {
+  for (const auto& [connection, association] : associations_) association->send(pdu);
 }
 
 sctp::Association::Handlers MmeServer::accept(std::unique_ptr<sctp::Association> association) {
@@ -132,28 +122,14 @@ void MmeServer::receive(ConnectionId from, ByteView octets) {
 void MmeServer::send(const Outgoing& outgoing) {
   if (outgoing.to ? !associations_.contains(*outgoing.to) : associations_.empty()) return;
   auto octets = sbcap::encode(outgoing.message, mme_.settings().mnc_order);
-  if (octets && !tamperings_.empty()) octets = apply_tampering(std::move(*octets));
+  if (octets) {
+    const per::Layout layout = sbcap_layout(*octets);
+    octets = apply_tampering(std::move(*octets), layout);
+  }
   if (!octets) return log("cannot send: " + octets.error().detail);
   if (!outgoing.to) return send_to_all(*octets);
   sent_.add(*outgoing.to, *octets);
   associations_.at(*outgoing.to)->send(std::move(*octets));
-}
-
-Result<Bytes> MmeServer::apply_tampering(Bytes octets) {
-  auto pdu = split_pdu(octets);
-  if (!pdu) return fail(pdu.error());
-  const auto is_for_this = [&](const Tampering& tampering) {
-    return tampering.procedure == sbcap::ProcedureCode{pdu->header.procedure_code};
-  };
-  for (const Tampering& tampering : tamperings_) {
-    if (is_for_this(tampering)) apply(tampering, *pdu);
-  }
-  if (std::erase_if(tamperings_, is_for_this) == 0) return octets;
-  return per::join(*pdu, layout_of(octets));
-}
-
-void MmeServer::log(std::string_view text) const {
-  fmt::print(stderr, "{} {}: {}\n", format_time(Now::from_clocks().wall), mme_.settings().name, text);
 }
 
 }  // namespace cbc::sim

@@ -5,28 +5,13 @@
 #include <boost/json/parse.hpp>
 
 #include "cbc/base/text.hpp"
-#include "views.hpp"
 
 namespace cbc::sim {
 namespace {
 
 constexpr std::array<std::string_view, 3> kCriticalities{"reject", "ignore", "notify"};
 constexpr std::array<std::string_view, 2> kRequests{"write", "stop"};
-/// What an MME sends, by procedure code.
-constexpr std::array<std::string_view, 7> kAnswers{
-    "write_replace_response", "stop_response",      "error_indication",  "write_replace_indication",
-    "stop_indication",        "restart_indication", "failure_indication"};
 constexpr std::array<std::string_view, 3> kPlaces{"same", "first", "twice"};
-
-std::optional<sbcap::Diagnostics> read_diagnostics(Order& order) {
-  const auto ie = order.number<std::uint16_t>("ie", 0, 65535);
-  if (!ie) return std::nullopt;
-  const bool missing = order.flag("missing").value_or(false);
-  sbcap::Diagnostics diagnostics;
-  diagnostics.ies = {{per::Criticality::reject, *ie,
-                      missing ? per::TypeOfError::missing : per::TypeOfError::not_understood}};
-  return diagnostics;
-}
 
 }  // namespace
 
@@ -111,8 +96,8 @@ const boost::json::value* Order::find(std::string_view key) {
 }
 
 Answering read_answering(Order& order) {
-  Answering answering{.mode = order.required("mode", order.choice<Answering::Mode>("mode", view::kModeNames)),
-                      .procedure = order.choice<sbcap::ProcedureCode>("only", kRequests),
+  Answering answering{.mode = order.required("mode", order.choice<Answering::Mode>("mode", kModeNames)),
+                      .procedure = order.choice<core::Procedure>("only", kRequests),
                       .times = order.number<std::size_t>("times", 1, INT32_MAX).value_or(0)};
   using enum Answering::Mode;
   const Answering::Mode mode = answering.mode;
@@ -120,15 +105,10 @@ Answering read_answering(Order& order) {
     answering.delay = order.required("delay_ms", order.number<Millis>("delay_ms", 0, kLongestDelayMs));
   if (mode == stall || mode == lag)
     answering.delay = order.number<Millis>("delay_ms", 1, kLongestDelayMs).value_or(Millis(0));
-  if (mode == refuse || mode == error) {
-    answering.cause = order.number<sbcap::Cause>("cause", 1, 255).value_or(answering.cause);
-    answering.diagnostics = read_diagnostics(order);
-  }
   if (mode != drop && mode != ignore)
     answering.repeats = order.number<std::size_t>("repeats", 0, 100).value_or(0);
   if (answering.repeats > 0)
     answering.repeat_interval = order.number<Millis>("repeat_ms", 0, kLongestDelayMs).value_or(Millis(0));
-  order.finish();
   return answering;
 }
 
@@ -139,17 +119,8 @@ Interference read_interference(Order& order) {
   return interference;
 }
 
-sbcap::ErrorIndication read_error(Order& order) {
-  sbcap::ErrorIndication error{
-      order.number<sbcap::Cause>("cause", 0, 255).value_or(sbcap::Cause::unspecified_error),
-      read_diagnostics(order)};
-  order.finish();
-  return error;
-}
-
-Tampering read_tampering(Order& order) {
-  Tampering tampering{order.required("message", order.choice<sbcap::ProcedureCode>("message", kAnswers)),
-                      order.required("ie", order.number<std::uint16_t>("ie", 0, 65535)),
+Tampering read_tampering(Order& order, std::uint8_t procedure_code) {
+  Tampering tampering{procedure_code, order.required("ie", order.number<std::uint16_t>("ie", 0, 65535)),
                       order.choice<per::Criticality>("criticality", kCriticalities), order.hex("hex"),
                       order.choice<Tampering::Place>("place", kPlaces).value_or(Tampering::Place::same)};
   order.finish();

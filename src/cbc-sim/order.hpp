@@ -4,9 +4,24 @@
 #include <set>
 
 #include "fields.hpp"
-#include "mme_server.hpp"
 
 namespace cbc::sim {
+
+/// A change to one IE of the next message of a procedure, to make a faulty PDU of a good one.
+struct Tampering {
+  enum class Place : std::uint8_t { same, first, twice };
+
+  std::uint8_t procedure_code = 0;
+  std::uint16_t ie = 0;
+  /// Absent: as it was; `reject` for an IE that is added.
+  std::optional<per::Criticality> criticality;
+  /// Absent: the IE is removed, unless it gets another place.
+  std::optional<Bytes> value;
+  Place place = Place::same;
+};
+
+inline constexpr std::array<std::string_view, 10> kModeNames{
+    "normal", "delay", "hold", "drop", "ignore", "refuse", "stall", "lag", "drop_response", "error"};
 
 /// The JSON object in a control request. An empty body is an empty object.
 class Order final : public Fields {
@@ -29,9 +44,9 @@ class Order final : public Fields {
   std::set<std::string, std::less<>> asked_;
 };
 
+/// Without its `refusal`, whose keys depend on the protocol.
 Answering read_answering(Order& order);
 Interference read_interference(Order& order);
-sbcap::ErrorIndication read_error(Order& order);
-Tampering read_tampering(Order& order);
+Tampering read_tampering(Order& order, std::uint8_t procedure_code);
 
 }  // namespace cbc::sim

@@ -9,9 +9,12 @@
 
 #include "cbc/base/text.hpp"
 #include "fields.hpp"
+#include "kinds.hpp"
 
 namespace cbc::sim {
 namespace {
+
+constexpr std::uint16_t kAmfPort = 7777;
 
 class Table final : public Fields {
  public:
@@ -110,21 +113,25 @@ http::ServerOptions read_control(Table table) {
   return {address, *port};
 }
 
-void read_enb(Table& table, std::vector<Cell>& cells) {
-  const int bits = table.number<int>("bits", 18, 28).value_or(20);
-  if (!is_enb_length(bits)) table.reject("bits", "expected 18, 20, 21 or 28");
+void read_node(Table& table, const Kind& kind, std::vector<Cell>& cells) {
+  const Radio radio = kind.radio;
+  const int bits = table.number<int>("bits", 1, cell_bits(radio)).value_or(default_node_bits(radio));
+  if (!kind.has_length(bits)) table.reject("bits", fmt::format("expected {}", kind.node_lengths_text));
   const auto node = NodeId::parse(table.required("id", table.text("id")), bits);
-  if (!node || node->radio() != Radio::lte)
-    table.reject("id", fmt::format("expected an eNB of {} bits, such as 001-01-1000", bits));
-  const TrackingArea area(node->plmn(), table.required("tac", table.number<std::uint32_t>("tac", 0, 65535)));
+  if (!node || node->radio() != radio) {
+    table.reject("id",
+                 fmt::format("expected an identity of {} bits, such as {}001-01-1000", bits, kind.prefix));
+  }
+  const auto tac = table.required("tac", table.number<std::uint32_t>("tac", 0, (1 << area_bits(radio)) - 1));
+  const TrackingArea area(node->plmn(), tac, radio);
   const std::uint64_t first = node->first_cell().identity();
   const auto most = static_cast<std::int64_t>(node->last_cell().identity() - first);
   const auto numbers = table.integers("cells");
   for (const std::int64_t number :
-       numbers.value_or(bits == 28 ? std::vector<std::int64_t>{0} : std::vector<std::int64_t>{1, 2, 3})) {
+       numbers.value_or(most == 0 ? std::vector<std::int64_t>{0} : std::vector<std::int64_t>{1, 2, 3})) {
     if (number < 0 || number > most)
       table.reject("cells", fmt::format("expected numbers from 0 to {}", most));
-    cells.push_back({CellId(node->plmn(), first + number), area, *node});
+    cells.push_back({CellId(node->plmn(), first + number, radio), area, *node});
   }
   table.finish();
 }
@@ -134,14 +141,18 @@ Topology read_topology(Table& top, const std::filesystem::path& folder) {
   const auto file = network.text("cells_file");
   network.finish();
   std::vector<Cell> cells = file ? load_cells(folder / *file) : std::vector<Cell>{};
-  for (Table& table : top.tables("enb")) read_enb(table, cells);
-  if (cells.empty()) top.reject("enb", "no LTE cell: expected [[enb]] tables, or rows in network.cells_file");
+  for (const Kind& kind : kKinds) {
+    for (Table& table : top.tables(kind.node)) read_node(table, kind, cells);
+  }
+  if (cells.empty())
+    top.reject("enb", "no cell: expected [[enb]] or [[gnb]] tables, or rows in network.cells_file");
+  const std::string_view place = file ? "network" : kind_of(cells.front().id.radio()).node;
   auto topology = Topology::create(std::move(cells));
-  if (!topology) top.reject(file ? "network" : "enb", topology.error().detail);
+  if (!topology) top.reject(place, topology.error().detail);
   return std::move(*topology);
 }
 
-sctp::Endpoint read_endpoint(Table& table) {
+sctp::Endpoint read_sctp_endpoint(Table& table) {
   sctp::Endpoint endpoint;
   endpoint.transport =
       table.choice<sctp::Transport>("transport", kTransportNames).value_or(endpoint.transport);
@@ -155,21 +166,52 @@ sctp::Endpoint read_endpoint(Table& table) {
   return endpoint;
 }
 
-MmeSettings read_mme(Table& table, const std::vector<MmeSettings>& others) {
-  MmeSettings mme{.name = read_name(table), .traits = read_traits(table, {})};
-  if (std::ranges::count(others, mme.name, &MmeSettings::name) != 0)
-    table.reject("name", "another MME has this name");
-  constexpr std::array<std::string_view, 2> kMncOrders{"ts_24008", "ts_36413"};
-  mme.mnc_order = table.choice<per::MncOrder>("mnc_order", kMncOrders).value_or(mme.mnc_order);
+AmfEndpoint read_amf_endpoint(Table& table, const std::filesystem::path& folder) {
+  const auto file = [&](Table& from, std::string_view key) {
+    const auto name = from.text(key);
+    return name ? std::optional(folder / *name) : std::nullopt;
+  };
+  AmfEndpoint endpoint;
+  h2::ServerOptions& server = endpoint.server;
+  server.address = table.text("address").value_or(server.address);
+  if (!is_address(server.address)) table.reject("address", "expected a numeric IPv4 or IPv6 address");
+  server.port = table.number<std::uint16_t>("port", 0, 65535).value_or(kAmfPort);
+  Table tls = table.table("tls");
+  endpoint.client = {file(table, "ca_file"), file(tls, "certificate"), file(tls, "key")};
+  const auto client_ca = file(tls, "client_ca");
+  tls.finish();
+  if (const auto& [ca_file, certificate, key] = endpoint.client; certificate || key || client_ca) {
+    server.tls = {tls.required("certificate", certificate), tls.required("key", key), client_ca};
+    if (const auto usable = http::check_tls(*server.tls); !usable) table.reject("tls", usable.error().detail);
+  }
+  return endpoint;
+}
+
+per::MncOrder read_mnc_order(Table& table, Radio radio) {
+  const bool nr = radio == Radio::nr;
+  const std::array<std::string_view, 2> orders{"ts_24008", nr ? "ts_38413" : "ts_36413"};
+  return table.choice<per::MncOrder>("mnc_order", orders).value_or(nr ? ngap::kMncOrder : per::MncOrder{});
+}
+
+PeerSettings read_peer(Table& table, const Kind& kind, const std::vector<PeerSettings>& others) {
+  PeerSettings peer{.name = read_name(table),
+                    .traits = read_traits(table, kind.radio, {}),
+                    .mnc_order = read_mnc_order(table, kind.radio),
+                    .radio = kind.radio};
+  if (const auto other = std::ranges::find(others, peer.name, &PeerSettings::name); other != others.end())
+    table.reject("name", fmt::format("another {} has this name", kind_of(other->radio).peer_title));
   const auto tais = table.texts("tais");
   if (tais && tais->empty()) table.reject("tais", "is empty; leave it out to serve every tracking area");
   for (const std::string& text : tais.value_or(std::vector<std::string>{})) {
     const auto range = TrackingAreaRange::parse(text);
-    if (!range || range->first.radio() != Radio::lte)
-      table.reject("tais", "expected tracking areas such as 001-01-7 or 001-01-10..19, not " + quote(text));
-    mme.areas.push_back(*range);
+    if (!range || range->first.radio() != kind.radio) {
+      table.reject("tais",
+                   fmt::format("expected tracking areas such as {0}001-01-7 or {0}001-01-10..19, not {1}",
+                               kind.prefix, quote(text)));
+    }
+    peer.areas.push_back(*range);
   }
-  return mme;
+  return peer;
 }
 
 toml::table parse(const std::string& file) {
@@ -189,10 +231,14 @@ Scenario load_scenario(const std::filesystem::path& file) {
   const toml::table document = parse(name);
   Table top(document, name);
   Scenario scenario{read_control(top.table("control")), read_topology(top, file.parent_path())};
-  for (Table& table : top.tables("mme")) {
-    scenario.mmes.push_back(read_mme(table, scenario.mmes));
-    scenario.endpoints.push_back(read_endpoint(table));
-    table.finish();
+  for (const Kind& kind : kKinds) {
+    for (Table& table : top.tables(kind.peer)) {
+      scenario.peers.push_back(read_peer(table, kind, scenario.peers));
+      scenario.endpoints.push_back(kind.radio == Radio::nr
+                                       ? Endpoint(read_amf_endpoint(table, file.parent_path()))
+                                       : Endpoint(read_sctp_endpoint(table)));
+      table.finish();
+    }
   }
   for (Table& table : top.tables("handset")) {
     scenario.handsets.push_back(read_handset(table, scenario.topology, scenario.handsets));
@@ -202,7 +248,7 @@ Scenario load_scenario(const std::filesystem::path& file) {
   scenario.segment_octets = read_segment_octets(radio, scenario.segment_octets);
   radio.finish();
   top.finish();
-  if (scenario.mmes.empty()) top.reject("mme", "expected at least one [[mme]]");
+  if (scenario.peers.empty()) top.reject("mme", "expected at least one [[mme]] or [[amf]]");
   return scenario;
 }
 

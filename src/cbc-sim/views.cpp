@@ -4,50 +4,18 @@
 
 #include <boost/json/serialize.hpp>
 
+#include "cbc/base/text.hpp"
 #include "fields.hpp"
 #include "json.hpp"
-#include "scenario.hpp"
+#include "kinds.hpp"
 
 namespace cbc::sim::view {
 namespace {
-
-std::string_view name_of(auto value, const auto& all) { return all.at(static_cast<std::size_t>(value)); }
 
 std::string list(json::array items) {
   json::object document;
   document["items"] = std::move(items);
   return json::serialize(document);
-}
-
-/// With the keys of an `[[mme]]` table in cbcd's configuration.
-json::object listener(const MmeServer& server) {
-  const sctp::Endpoint& endpoint = server.endpoint();
-  json::object object{{"name", server.mme().settings().name},
-                      {"transport", name_of(endpoint.transport, kTransportNames)},
-                      {"port", endpoint.port}};
-  if (endpoint.transport == sctp::Transport::udp) object["udp_port"] = endpoint.udp_port;
-  object["address"] = json::array(endpoint.addresses.begin(), endpoint.addresses.end());
-  return object;
-}
-
-json::object mme_object(const MmeServer& server) {
-  json::object object = listener(server);
-  const MmeTraits& traits = server.mme().settings().traits;
-  object["link"] = server.is_open() ? "up" : "down";
-  object["connections"] = server.connections();
-  object["mode"] = name_of(server.mme().answering().mode, kModeNames);
-  object["reading"] = server.is_reading();
-  object["flooded"] = server.flooded();
-  object["held"] = server.mme().held();
-  object["received"] = server.received().total();
-  object["sent"] = server.sent().total();
-  object["indications"] = traits.indications;
-  object["cells_per_indication"] = traits.cells_per_indication;
-  object["indication_delay_ms"] = traits.indication_delay.count();
-  object["empty_area_container"] = name_of(traits.empty_area_container, kContainerNames);
-  object["global_enb_id"] = traits.global_enb_id;
-  object["unknown_tais"] = names(traits.unknown_tais);
-  return object;
 }
 
 json::object notification_object(const Notification& notification) {
@@ -62,12 +30,12 @@ json::object notification_object(const Notification& notification) {
   return object;
 }
 
-json::object transmission_object(const Transmission& transmission, Radio radio) {
+json::object transmission_object(const Transmission& transmission) {
   json::object object = notification_object(*transmission.notification);
   object["repetition_period"] = transmission.period.count();
   object["number_of_broadcasts"] = transmission.count;
   object["sent"] = transmission.sent;
-  object["sib"] = sib_number(transmission.sibs.front().kind, radio);
+  object["sib"] = sib_number(transmission.sibs.front().kind, transmission.radio);
   if (!transmission.notification->warning_type) {
     auto& sizes = object["segments"].emplace_array();
     for (const Sib& sib : transmission.sibs) sizes.emplace_back(sib.octets.size());
@@ -83,8 +51,7 @@ json::object cell_object(const Ran& ran, CellIndex index) {
                       {"failed", ran.failed().contains(index)}};
   auto& on_air = object["broadcasts"].emplace_array();
   for (const auto& [id, transmission] : ran.transmissions()) {
-    if (transmission.cells.contains(index))
-      on_air.push_back(transmission_object(transmission, cell.id.radio()));
+    if (transmission.cells.contains(index)) on_air.push_back(transmission_object(transmission));
   }
   return object;
 }
@@ -115,24 +82,33 @@ json::object handset_object(const Handset& handset, Now now) {
 
 std::string ready(std::string_view control_address, std::uint16_t control_port, const Servers& servers) {
   json::object object{{"control", json::object{{"address", control_address}, {"port", control_port}}}};
-  auto& all = object["mmes"].emplace_array();
-  for (const auto& server : servers) all.push_back(listener(*server));
+  for (const Kind& kind : kKinds) {
+    auto& all = object[fmt::format("{}s", kind.peer)].emplace_array();
+    for (const auto& server : servers) {
+      if (server->settings().radio == kind.radio) all.push_back(server->describe_listener());
+    }
+  }
   return json::serialize(object);
 }
 
-std::string mme(const MmeServer& server) { return json::serialize(mme_object(server)); }
+std::string peer(const PeerServer& server) { return json::serialize(server.describe()); }
 
-std::string mmes(const Servers& servers) {
+std::string peers(const Servers& servers, std::optional<Radio> radio) {
   json::array items;
-  for (const auto& server : servers) items.push_back(mme_object(*server));
+  for (const auto& server : servers) {
+    if (!radio || server->settings().radio == radio) items.push_back(server->describe());
+  }
   return list(std::move(items));
 }
 
-std::string trace(const Trace& trace, per::MncOrder mnc_order, std::size_t from, bool with_hex) {
+std::string trace(const PeerServer& server, const Trace& trace, std::size_t from, bool with_hex) {
   json::array items;
   for (const Trace::Entry& entry : trace.entries()) {
     if (entry.number < from) continue;
-    json::object item = describe_pdu(entry.octets, mnc_order);
+    json::object item = entry.details;
+    if (item.empty() || !entry.octets.empty()) {
+      for (auto& field : server.describe_pdu(entry.octets)) item[field.key()] = std::move(field.value());
+    }
     item["number"] = entry.number;
     item["at"] = format_time(entry.at);
     item["connection"] = entry.connection;
@@ -157,7 +133,8 @@ std::string cell(const Ran& ran, CellIndex cell) { return json::serialize(cell_o
 std::string broadcasts(const Ran& ran, bool with_cells) {
   json::array items;
   for (const auto& [id, transmission] : ran.transmissions()) {
-    json::object item = transmission_object(transmission, Radio::lte);
+    json::object item = transmission_object(transmission);
+    item["radio"] = to_lower(to_string(transmission.radio));
     item["cell_count"] = transmission.cells.size();
     if (with_cells) item["cells"] = names(ran.topology().identities(transmission.cells));
     items.push_back(std::move(item));

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "indications.hpp"
+#include "translation.hpp"
 
 namespace cbc::sim {
 namespace {
@@ -10,35 +10,31 @@ namespace {
 using sbcap::Cause;
 using sbcap::ProcedureCode;
 
-void sort_unique(std::vector<NodeIndex>& nodes) {
-  std::ranges::sort(nodes);
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+/// An MME lowers 4096 to 4095; an eNB prefers the extended period.
+Seconds period_of(const sbcap::WriteReplaceRequest& request) {
+  return Seconds(request.extended_repetition_period.value_or(std::min<int>(request.repetition_period, 4095)));
 }
 
-/// Without a Warning Area List an eNB takes all its cells. No cell lies in an emergency area.
-CellSet named_cells(const std::optional<sbcap::WarningAreaList>& list, const Topology& topology) {
-  if (!list) return topology.all();
-  if (const auto* cells = std::get_if<std::vector<CellId>>(&*list)) return topology.select(*cells);
-  if (const auto* areas = std::get_if<std::vector<TrackingArea>>(&*list)) return topology.select(*areas);
-  return {};
+sbcap::Message response_to(const MmeRequest& request, Cause cause,
+                           const std::optional<sbcap::Diagnostics>& diagnostics,
+                           const std::vector<TrackingArea>& unknown_tais = {}) {
+  if (const auto* write = std::get_if<sbcap::WriteReplaceRequest>(&request))
+    return sbcap::WriteReplaceResponse{write->key, cause, diagnostics, unknown_tais};
+  return sbcap::StopResponse{std::get<sbcap::StopRequest>(request).key, cause, diagnostics, unknown_tais};
 }
 
-Warning warning_of(const sbcap::WriteReplaceRequest& request) {
-  // An MME lowers 4096 to 4095; an eNB prefers the extended period.
-  const auto period =
-      request.extended_repetition_period.value_or(std::min<int>(request.repetition_period, 4095));
-  Warning warning{.key = request.key,
-                  .dcs = request.dcs,
-                  .content = request.content,
-                  .period = Seconds(period),
-                  .count = request.number_of_broadcasts,
-                  .concurrent = request.concurrent,
-                  .coordinates = request.coordinates};
-  if (const auto& octets = request.warning_type) {
-    warning.warning_type = {static_cast<std::uint8_t>((*octets)[0] >> 1), ((*octets)[0] & 1) != 0,
-                            ((*octets)[1] & 0x80) != 0};
+template <class Indication, class Item>
+std::vector<Outgoing> indications(std::optional<ConnectionId> to, const auto& request, const Report& report,
+                                  const Topology& topology, const Traits& traits, Container unspecified) {
+  std::vector<Outgoing> all;
+  if (!request.send_indication || !traits.indications) return all;
+  for (ReportPart& part : cut(report, topology, traits.cells_per_indication)) {
+    std::vector<NodeId> misplaced;
+    if (traits.empty_area_container == unspecified) std::swap(misplaced, part.empty_nodes);
+    all.push_back({to, Indication{request.key, area_report<Item>(part.cells, request.warning_area, topology),
+                                  std::move(part.empty_nodes), std::move(misplaced)}});
   }
-  return warning;
+  return all;
 }
 
 /// A faulty request is refused in its response if the message that it means could be read.
@@ -54,197 +50,74 @@ sbcap::Message refusal(const sbcap::Decoded& pdu, const sbcap::ErrorIndication& 
 
 }  // namespace
 
-Mme::Mme(MmeSettings settings, Ran& ran) : settings_(std::move(settings)), ran_(ran) {
-  for (const auto& [area, nodes] : ran_.topology().areas()) {
-    if (knows(area)) nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
-  }
-  sort_unique(nodes_);
-}
-
 void Mme::receive(ConnectionId from, const sbcap::Message& message, SteadyTime now) {
   if (const auto* write = std::get_if<sbcap::WriteReplaceRequest>(&message)) {
-    handle<sbcap::WriteReplaceResponse>(from, *write, ProcedureCode::write_replace_warning, now);
+    handle(from, *write, core::Procedure::write, now);
   } else if (const auto* stop = std::get_if<sbcap::StopRequest>(&message)) {
-    handle<sbcap::StopResponse>(from, *stop, ProcedureCode::stop_warning, now);
+    handle(from, *stop, core::Procedure::stop, now);
   } else if (!std::holds_alternative<sbcap::ErrorIndication>(message)) {
-    queue({{from, sbcap::ErrorIndication{Cause::message_not_compatible_with_receiver_state}}}, now);
+    queue({from, sbcap::ErrorIndication{Cause::message_not_compatible_with_receiver_state}}, now);
   }
 }
 
 void Mme::receive(ConnectionId from, const sbcap::Decoded& pdu, SteadyTime now) {
   if (pdu.header && ProcedureCode{pdu.header->procedure_code} == ProcedureCode::error_indication) return;
   if (pdu.usable() && pdu.message) receive(from, *pdu.message, now);
-  if (const auto error = sbcap::diagnose(pdu)) queue({{from, refusal(pdu, *error)}}, now);
+  if (const auto error = sbcap::diagnose(pdu)) queue({from, refusal(pdu, *error)}, now);
 }
 
 void Mme::relay(sbcap::Message indication, SteadyTime now) {
-  queue_.emplace(now, Outgoing{std::nullopt, std::move(indication)});
+  queue({std::nullopt, std::move(indication)}, now);
 }
 
-std::vector<Outgoing> Mme::take_due(SteadyTime now) {
-  while (!late_.empty() && late_.begin()->first <= now) catch_up(late_.extract(late_.begin()).mapped(), now);
-  std::vector<Outgoing> due;
-  while (!queue_.empty() && queue_.begin()->first <= now)
-    due.push_back(std::move(queue_.extract(queue_.begin()).mapped()));
-  return due;
+void Mme::relay_restart(const Outage& outage, SteadyTime now) {
+  relay(sbcap::RestartIndication{outage.cells, outage.node, outage.areas}, now);
 }
 
-std::optional<SteadyTime> Mme::next_wake() const {
-  if (queue_.empty() && late_.empty()) return std::nullopt;
-  return std::min(queue_.empty() ? SteadyTime::max() : queue_.begin()->first,
-                  late_.empty() ? SteadyTime::max() : late_.begin()->first);
+void Mme::relay_failure(const Outage& outage, SteadyTime now) {
+  relay(sbcap::FailureIndication{outage.cells, outage.node}, now);
 }
 
-void Mme::release(SteadyTime now) {
-  for (auto& [answers, how] : held_) queue(std::move(answers), now, how);
-  held_.clear();
-  for (const Late& late : stalled_) catch_up(late, now);
-  stalled_.clear();
-  using enum Answering::Mode;
-  const bool late = answering_.mode == stall || answering_.mode == lag;
-  if (answering_.mode == hold || (late && answering_.delay == Millis(0))) answering_ = {};
+Outgoing Mme::accept(ConnectionId from, const MmeRequest& request) const {
+  const Routing routing = route_of(request);
+  if (routing.nodes.empty() && !routing.unknown_tais.empty())
+    return {from, response_to(request, Cause::tracking_area_not_valid, {})};
+  return {from, response_to(request, Cause::message_accepted, {}, routing.unknown_tais)};
 }
 
-bool Mme::serves(NodeIndex node) const { return std::ranges::binary_search(nodes_, node); }
+Outgoing Mme::refuse(ConnectionId from, const MmeRequest& request, const Answering& how) const {
+  const Cause cause = how.refusal.code ? static_cast<Cause>(*how.refusal.code) : Cause::unspecified_error;
+  if (how.mode == Answering::Mode::refuse)
+    return {from, response_to(request, cause, how.refusal.diagnostics)};
+  sbcap::Diagnostics diagnostics = how.refusal.diagnostics.value_or(sbcap::Diagnostics{});
+  const bool stop = std::holds_alternative<sbcap::StopRequest>(request);
+  diagnostics.procedure_code =
+      static_cast<std::uint8_t>(stop ? ProcedureCode::stop_warning : ProcedureCode::write_replace_warning);
+  diagnostics.triggering_message = per::MessageKind::initiating;
+  diagnostics.procedure_criticality = per::Criticality::reject;
+  return {from, sbcap::ErrorIndication{cause, std::move(diagnostics)}};
+}
 
-template <class Response, class Request>
-void Mme::handle(ConnectionId from, const Request& request, ProcedureCode procedure, SteadyTime now) {
-  const Answering how = next_answering(procedure);
-  switch (how.mode) {
-    case Answering::Mode::normal:
-      return queue(carry_out(from, request, now), now, how);
-    case Answering::Mode::delay:
-      return queue(carry_out(from, request, now), now + how.delay, how);
-    case Answering::Mode::hold:
-      return held_.push_back({carry_out(from, request, now), how});
-    case Answering::Mode::drop:
-      carry_out(from, request, now);
-      return;
-    case Answering::Mode::ignore:
-      return;
-    case Answering::Mode::refuse:
-      return queue({{from, Response{request.key, how.cause, how.diagnostics}}}, now, how);
-    case Answering::Mode::stall:
-      return postpone({from, request, how}, now);
-    case Answering::Mode::lag: {
-      Response response{request.key};
-      target_of(request, response);
-      queue_one({from, std::move(response)}, now, how);
-      return postpone({from, request, how}, now);
-    }
-    case Answering::Mode::drop_response:
-      return queue_indications(carry_out(from, request, now), now, how);
-    case Answering::Mode::error: {
-      sbcap::Diagnostics diagnostics = how.diagnostics.value_or(sbcap::Diagnostics{});
-      diagnostics.procedure_code = static_cast<std::uint8_t>(procedure);
-      diagnostics.triggering_message = per::MessageKind::initiating;
-      diagnostics.procedure_criticality = per::Criticality::reject;
-      return queue_one({from, sbcap::ErrorIndication{how.cause, std::move(diagnostics)}}, now, how);
-    }
+std::vector<Outgoing> Mme::carry_out(ConnectionId from, const MmeRequest& request, SteadyTime now) {
+  const Topology& topology = ran().topology();
+  const auto target = [&](const auto& pdu) {
+    return Target{route_of(request).nodes, named_cells(pdu.warning_area, topology)};
+  };
+  if (const auto* write = std::get_if<sbcap::WriteReplaceRequest>(&request)) {
+    const Report report = ran().write(warning_of(*write, period_of(*write)), target(*write), now);
+    return indications<sbcap::WriteReplaceIndication, CellId>(std::nullopt, *write, report, topology,
+                                                              settings().traits, Container::ies);
   }
+  const auto& stop = std::get<sbcap::StopRequest>(request);
+  const Report report = ran().stop(stop.stop_all ? std::nullopt : std::optional(stop.key), target(stop), now);
+  return indications<sbcap::StopIndication, sbcap::CancelledCell>(from, stop, report, topology,
+                                                                  settings().traits, Container::extensions);
 }
 
-std::vector<Outgoing> Mme::carry_out(ConnectionId from, const sbcap::WriteReplaceRequest& request,
-                                     SteadyTime now) {
-  const Topology& topology = ran_.topology();
-  sbcap::WriteReplaceResponse response{request.key};
-  const Report report = ran_.write(warning_of(request), target_of(request, response), now);
-  std::vector<Outgoing> answers{{from, std::move(response)}};
-  if (request.send_indication && settings_.traits.indications) {
-    for (auto& part : indications(request, report, topology, settings_.traits))
-      answers.push_back({std::nullopt, std::move(part)});
-  }
-  return answers;
-}
-
-std::vector<Outgoing> Mme::carry_out(ConnectionId from, const sbcap::StopRequest& request, SteadyTime now) {
-  sbcap::StopResponse response{request.key};
-  const Target target = target_of(request, response);
-  const Report report = ran_.stop(request.stop_all ? std::nullopt : std::optional(request.key), target, now);
-  std::vector<Outgoing> answers{{from, std::move(response)}};
-  if (request.send_indication && settings_.traits.indications) {
-    for (auto& part : indications(request, report, ran_.topology(), settings_.traits))
-      answers.push_back({from, std::move(part)});
-  }
-  return answers;
-}
-
-Answering Mme::next_answering(ProcedureCode procedure) {
-  if (answering_.procedure.value_or(procedure) != procedure) return {};
-  Answering how = answering_;
-  if (how.times == 1) answering_ = {};
-  if (how.times > 1) --answering_.times;
-  return how;
-}
-
-void Mme::postpone(Late late, SteadyTime now) {
-  if (late.how.delay == Millis(0)) return stalled_.push_back(std::move(late));
-  const SteadyTime at = now + late.how.delay;
-  late_.emplace(at, std::move(late));
-}
-
-void Mme::catch_up(const Late& late, SteadyTime now) {
-  auto answers =
-      std::visit([&](const auto& request) { return carry_out(late.from, request, now); }, late.request);
-  if (late.how.mode == Answering::Mode::lag) return queue_indications(std::move(answers), now, late.how);
-  queue(std::move(answers), now, late.how);
-}
-
-void Mme::queue(std::vector<Outgoing> answers, SteadyTime at, const Answering& how) {
-  queue_one(answers.front(), at, how);
-  queue_indications(std::move(answers), at, how);
-}
-
-void Mme::queue_indications(std::vector<Outgoing> answers, SteadyTime at, const Answering& how) {
-  for (std::size_t index = 1; index < answers.size(); ++index)
-    queue_one(std::move(answers[index]), at + settings_.traits.indication_delay, how);
-}
-
-void Mme::queue_one(Outgoing answer, SteadyTime at, const Answering& how) {
-  for (std::size_t copy = 0; copy < how.repeats; ++copy, at += how.repeat_interval)
-    queue_.emplace(at, answer);
-  queue_.emplace(at, std::move(answer));
-}
-
-Target Mme::target_of(const sbcap::WriteReplaceRequest& request,
-                      sbcap::WriteReplaceResponse& response) const {
-  Target target{.cells = named_cells(request.warning_area, ran_.topology())};
-  if (!request.enb || !settings_.traits.global_enb_id) {
-    target.nodes = route(request.tais, response);
-  } else if (const auto node = ran_.topology().find(*request.enb); node && serves(*node)) {
-    target.nodes = {*node};
-  }
-  return target;
-}
-
-Target Mme::target_of(const sbcap::StopRequest& request, sbcap::StopResponse& response) const {
-  return {route(request.tais, response), named_cells(request.warning_area, ran_.topology())};
-}
-
-bool Mme::knows(TrackingArea area) const {
-  const auto covers = [&](const TrackingAreaRange& range) { return range.contains(area); };
-  return area.radio() == Radio::lte && ran_.topology().areas().contains(area) &&
-         (settings_.areas.empty() || std::ranges::any_of(settings_.areas, covers));
-}
-
-template <class Response>
-std::vector<NodeIndex> Mme::route(const std::vector<TrackingArea>& tais, Response& response) const {
-  if (tais.empty()) return nodes_;
-  std::vector<NodeIndex> nodes;
-  for (const TrackingArea area : tais) {
-    if (knows(area) && std::ranges::count(settings_.traits.unknown_tais, area) == 0) {
-      const auto& members = ran_.topology().areas().at(area);
-      nodes.insert(nodes.end(), members.begin(), members.end());
-    } else {
-      response.unknown_tais.push_back(area);
-    }
-  }
-  if (nodes.empty()) {
-    response.cause = Cause::tracking_area_not_valid;
-    response.unknown_tais.clear();
-  }
-  sort_unique(nodes);
-  return nodes;
+Peer::Routing Mme::route_of(const MmeRequest& request) const {
+  const auto* write = std::get_if<sbcap::WriteReplaceRequest>(&request);
+  if (write == nullptr) return route(std::get<sbcap::StopRequest>(request).tais);
+  return write->enb ? route(write->tais, {*write->enb}) : route(write->tais);
 }
 
 }  // namespace cbc::sim

@@ -5,53 +5,52 @@
 namespace cbc::sim {
 namespace {
 
-/// Cells of one eNB, no more than an indication holds.
-struct Batch {
-  NodeIndex node = 0;
-  std::vector<CellId> cells;
-  std::vector<TrackingArea> areas;
-};
+/// In SBc-AP and NGAP alike.
+constexpr std::size_t kMaxCellsPerOutage = 256;
 
-std::vector<Batch> batches(const CellSet& cells, const Topology& topology) {
-  std::vector<Batch> all;
+std::vector<std::pair<NodeIndex, Outage>> outages(const CellSet& cells, const Topology& topology) {
+  std::vector<std::pair<NodeIndex, Outage>> all;
   for (const CellIndex index : cells.to_vector()) {
     const NodeIndex node = topology.node_of(index);
-    if (all.empty() || all.back().node != node || all.back().cells.size() == sbcap::kMaxEnbListSize)
-      all.push_back({node});
     const Cell& cell = topology.cells()[index];
-    all.back().cells.push_back(cell.id);
-    if (std::ranges::count(all.back().areas, cell.area) == 0) all.back().areas.push_back(cell.area);
+    if (all.empty() || all.back().first != node || all.back().second.cells.size() == kMaxCellsPerOutage)
+      all.emplace_back(node, Outage{cell.node});
+    Outage& outage = all.back().second;
+    outage.cells.push_back(cell.id);
+    if (std::ranges::count(outage.areas, cell.area) == 0) outage.areas.push_back(cell.area);
   }
   return all;
 }
 
 }  // namespace
 
-Network::Network(Topology topology, const std::vector<MmeSettings>& mmes) : ran_(std::move(topology)) {
-  mmes_.reserve(mmes.size());
-  for (const MmeSettings& settings : mmes) mmes_.emplace_back(settings, ran_);
+Network::Network(Topology topology, const std::vector<PeerSettings>& peers) : ran_(std::move(topology)) {
+  for (const PeerSettings& settings : peers) {
+    if (settings.radio == Radio::nr) {
+      peers_.push_back(&amfs_.emplace_back(settings, ran_));
+    } else {
+      peers_.push_back(&mmes_.emplace_back(settings, ran_));
+    }
+  }
 }
 
 void Network::fail(const CellSet& cells, SteadyTime now) {
   ran_.fail(cells, now);
-  for (const Batch& batch : batches(cells, ran_.topology())) {
-    if (ran_.state(batch.node) == NodeState::unreachable) continue;
-    relay(batch.node, sbcap::FailureIndication{batch.cells, ran_.topology().nodes()[batch.node].id}, now);
+  for (const auto& [node, outage] : outages(cells, ran_.topology())) {
+    if (ran_.state(node) == NodeState::unreachable) continue;
+    for (Peer* peer : peers_) {
+      if (peer->serves(node)) peer->relay_failure(outage, now);
+    }
   }
 }
 
 void Network::restart(const CellSet& cells, SteadyTime now) {
   ran_.restart(cells, now);
-  for (const Batch& batch : batches(cells, ran_.topology())) {
-    if (ran_.state(batch.node) == NodeState::unreachable) ran_.set_state(batch.node, NodeState::normal, now);
-    const NodeId enb = ran_.topology().nodes()[batch.node].id;
-    relay(batch.node, sbcap::RestartIndication{batch.cells, enb, batch.areas}, now);
-  }
-}
-
-void Network::relay(NodeIndex node, const sbcap::Message& indication, SteadyTime now) {
-  for (Mme& mme : mmes_) {
-    if (mme.serves(node)) mme.relay(indication, now);
+  for (const auto& [node, outage] : outages(cells, ran_.topology())) {
+    if (ran_.state(node) == NodeState::unreachable) ran_.set_state(node, NodeState::normal, now);
+    for (Peer* peer : peers_) {
+      if (peer->serves(node)) peer->relay_restart(outage, now);
+    }
   }
 }
 

@@ -55,7 +55,9 @@ Report Ran::write(const Warning& warning, const Target& target, SteadyTime now) 
   for (const CellIndex cell : (parts.empty() ? chosen & had : chosen).to_vector()) cells.push_back({cell});
   for (Transmission& part : parts) {
     part.cells = chosen - running(warning.key, is_primary(part));
-    if (!part.cells.empty()) start(std::move(part), now);
+    if (part.cells.empty()) continue;
+    part.radio = topology_.nodes()[target.nodes.front()].id.radio();
+    start(std::move(part), now);
   }
   advance(now);
   return report(target, std::move(cells));

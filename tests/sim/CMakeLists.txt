@@ -1,1 +1,1 @@
-cbc_test(sim SOURCES sim_test.cpp LIBRARIES cbc::sim)
+cbc_test(sim SOURCES amf_test.cpp sim_test.cpp LIBRARIES cbc::sim)

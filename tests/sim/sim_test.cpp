@@ -178,7 +178,7 @@ TEST_F(Sim, RoutesByGlobalEnbIdUnlessItLacksSupport) {
   auto request = write(kFlood, both);
   request.enb = enb(1);
   EXPECT_EQ(indication(request).scheduled.cells, one);
-  mme.set_traits({.global_enb_id = false});
+  mme.set_traits({.routes_by_node = false});
   EXPECT_EQ(indication(request).scheduled.cells, both);
 }
 
@@ -293,7 +293,7 @@ TEST_F(Sim, DelaysAnswersButNotTheBroadcast) {
 }
 
 TEST_F(Sim, HoldsOneProcedureUntilReleased) {
-  mme.set_answering({.mode = Answering::Mode::hold, .procedure = ProcedureCode::stop_warning});
+  mme.set_answering({.mode = Answering::Mode::hold, .procedure = core::Procedure::stop});
   EXPECT_EQ(send(write(kFlood, one)).size(), 2U);
   EXPECT_TRUE(send(stop(kFlood)).empty());
   mme.release(now);
@@ -304,7 +304,8 @@ TEST_F(Sim, HoldsOneProcedureUntilReleased) {
 TEST_F(Sim, LosesTheRequestOrTheAnswerOrRefuses) {
   mme.set_answering({.mode = Answering::Mode::ignore});
   EXPECT_TRUE(send(write(kFlood, one)).empty());
-  mme.set_answering({.mode = Answering::Mode::refuse, .cause = Cause::mme_capacity_exceeded});
+  mme.set_answering(
+      {.mode = Answering::Mode::refuse, .refusal = {static_cast<int>(Cause::mme_capacity_exceeded)}});
   EXPECT_TRUE(send(write(kFlood, one)).at(0).message ==
               Message(WriteReplaceResponse{kFlood, Cause::mme_capacity_exceeded}));
   EXPECT_EQ(on_air(kFlood), Cells{});

@@ -35,15 +35,15 @@ core::Settings make_settings(Dice& dice) {
   return settings;
 }
 
-std::vector<sim::MmeSettings> make_mmes(const core::Settings& settings, Dice& dice) {
-  std::vector<sim::MmeSettings> mmes;
+std::vector<sim::PeerSettings> make_mmes(const core::Settings& settings, Dice& dice) {
+  std::vector<sim::PeerSettings> mmes;
   mmes.reserve(settings.peers.size());
   for (const core::PeerSettings& peer : settings.peers) {
     mmes.push_back({peer.name,
                     peer.areas,
                     {.cells_per_indication = dice.percent(50) ? 4U : 1000U,
                      .indication_delay = dice.millis(300),
-                     .global_enb_id = dice.percent(70)}});
+                     .routes_by_node = dice.percent(70)}});
   }
   return mmes;
 }
@@ -276,7 +276,7 @@ void World::misbehave(std::size_t peer) {
   note(fmt::format("{} misbehaves in mode {}", settings_.peers[peer].name, static_cast<int>(mode)));
   network_.mmes()[peer].set_answering({.mode = mode,
                                        .delay = dice_.millis(6000),
-                                       .cause = sbcap::Cause::mme_capacity_exceeded,
+                                       .refusal = {static_cast<int>(sbcap::Cause::mme_capacity_exceeded)},
                                        .times = 1 + dice_.below(5)});
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <deque>
 #include <vector>
 
+#include "cbc/sim/amf.hpp"
 #include "cbc/sim/mme.hpp"
 #include "cbc/sim/ran.hpp"
 
@@ -10,23 +12,26 @@ namespace cbc::sim {
 /// The radio network with the core nodes in front of it. Whoever drives it owns the links and the clock.
 class Network {
  public:
-  Network(Topology topology, const std::vector<MmeSettings>& mmes);
+  Network(Topology topology, const std::vector<PeerSettings>& peers);
   Network(const Network&) = delete;
   Network& operator=(const Network&) = delete;
 
   Ran& ran() { return ran_; }
-  std::vector<Mme>& mmes() { return mmes_; }
+  /// All in the order of their settings.
+  const std::vector<Peer*>& peers() { return peers_; }
+  std::deque<Mme>& mmes() { return mmes_; }
+  std::deque<Amf>& amfs() { return amfs_; }
 
-  /// Like the calls of `Ran`, and every MME of the cells' eNBs relays a PWS Failure or Restart Indication.
-  /// An eNB that is out of reach cannot tell of a failure; a restart brings it back in reach.
+  /// Like the calls of `Ran`, and every peer of the cells' nodes relays a PWS Failure or Restart Indication.
+  /// A node that is out of reach cannot tell of a failure; a restart brings it back in reach.
   void fail(const CellSet& cells, SteadyTime now);
   void restart(const CellSet& cells, SteadyTime now);
 
  private:
-  void relay(NodeIndex node, const sbcap::Message& indication, SteadyTime now);
-
   Ran ran_;
-  std::vector<Mme> mmes_;
+  std::deque<Mme> mmes_;
+  std::deque<Amf> amfs_;
+  std::vector<Peer*> peers_;
 };
 
 }  // namespace cbc::sim

@@ -30,7 +30,7 @@ struct Warning {
   Bytes coordinates;
 };
 
-/// The nodes that a core node asks, ascending, and the cells that the request names to them.
+/// The nodes that a core node asks, ascending and of one radio, and the cells that the request names to them.
 struct Target {
   std::vector<NodeIndex> nodes;
   CellSet cells;
@@ -59,10 +59,11 @@ struct Transmission {
   std::uint64_t sent = 0;
   /// What each broadcast puts on air, after a paging. Never empty.
   std::vector<Sib> sibs;
+  Radio radio{};
 };
 
-/// The base stations (TS 36.413 section 8.12) and the handsets. It knows no protocol and needs no timer:
-/// each call that takes the time first catches up with the repetitions that were due.
+/// The base stations (TS 36.413 section 8.12, TS 38.413 section 8.9) and the handsets. It knows no protocol
+/// and needs no timer: each call that takes the time first catches up with the repetitions that were due.
 class Ran {
  public:
   /// By message, then in the order of their start.
