@@ -1,4 +1,4 @@
-// Random histories of messages and faults, judged by what the simulated eNBs and handsets do.
+// Random histories of messages and faults, judged by what the simulated nodes and handsets do.
 // CBC_HISTORIES=10000 runs more of them; CBC_SEED=N runs one and prints all that happens in it.
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -20,7 +20,12 @@ std::optional<std::uint32_t> setting(const char* name) {
 
 class Trial {
  public:
-  Trial(std::uint32_t seed, bool trace) : dice_(seed), world_(dice_, trace), authority_(world_, dice_) {}
+  Trial(std::uint32_t seed, bool trace) : dice_(seed), world_(dice_, trace), authority_(world_, dice_) {
+    world_.ran().add_handset({"traveller", world_.ran().topology().cells().front().id}, world_.now().steady);
+  }
+
+  /// How many warnings the traveller displayed on LTE, heard again on NR, and dropped.
+  std::size_t crossings() const { return crossings_; }
 
   /// What went wrong, if anything did.
   std::vector<std::string> run() try {
@@ -30,6 +35,7 @@ class Trial {
       } else {
         world_.inject_fault();
       }
+      if (dice_.percent(30)) travel_to(dice_.below(World::kCells));
       world_.run_for(Millis{1} + dice_.millis(dice_.percent(50) ? 200 : 8000));
     }
     world_.cease_faults();
@@ -38,6 +44,7 @@ class Trial {
     check_air();
     check_reports();
     check_handsets();
+    check_journey();
 
     authority_.stop_all();
     world_.run_for(Seconds{900});
@@ -107,24 +114,48 @@ class Trial {
     }
   }
 
-  /// Each has displayed what is on air in its cell, nothing twice, and has dropped no new text.
+  /// It has displayed what is on air in its cell, nothing twice, and has dropped no new text.
+  void check_handset(const sim::Handset& handset) {
+    const CellIndex cell = world_.ran().topology().find(handset.cell()).value();
+    const std::string name = fmt::format("handset {} in cell {}", handset.name(), cell);
+    std::map<std::string, int> displayed;
+    for (const sim::Reception& reception : handset.receptions()) {
+      expect(reception.outcome == sim::Reception::Outcome::displayed,
+             fmt::format("{}: '{}' is {}", name, reception.text.body, to_string(reception.outcome)));
+      if (reception.notification->warning_type) continue;
+      expect(++displayed[reception.text.body] == 1,
+             fmt::format("{}: '{}' is displayed again", name, reception.text.body));
+    }
+    for (const auto& [text, wanted] : authority_.expected()) {
+      const bool due = wanted.second.contains(cell) && !world_.ran().failed().contains(cell);
+      expect(!due || displayed.contains(text), fmt::format("{}: '{}' is never displayed", name, text));
+    }
+  }
+
   void check_handsets() {
-    const auto expected = authority_.expected();
-    CellIndex cell = 0;
-    for (const sim::Handset& handset : world_.ran().handsets()) {
-      std::map<std::string, int> displayed;
-      for (const sim::Reception& reception : handset.receptions()) {
-        expect(reception.outcome == sim::Reception::Outcome::displayed,
-               fmt::format("cell {}: '{}' is {}", cell, reception.text.body, to_string(reception.outcome)));
-        if (reception.notification->warning_type) continue;
-        expect(++displayed[reception.text.body] == 1,
-               fmt::format("cell {}: '{}' is displayed again", cell, reception.text.body));
-      }
-      for (const auto& [text, wanted] : expected) {
-        const bool due = wanted.second.contains(cell) && !world_.ran().failed().contains(cell);
-        expect(!due || displayed.contains(text), fmt::format("cell {}: '{}' is never displayed", cell, text));
-      }
-      ++cell;
+    for (CellIndex cell = 0; cell < World::kCells; ++cell) check_handset(world_.ran().handsets()[cell]);
+  }
+
+  const sim::Handset& traveller() { return world_.ran().handsets().back(); }
+
+  void travel_to(CellIndex cell) {
+    world_.note(fmt::format("the traveller enters cell {}", cell));
+    world_.ran().move_handset(World::kCells, cell, world_.now().steady);
+  }
+
+  /// The traveller crosses the middle of the network, where a mixed one changes from LTE to NR.
+  void check_journey() {
+    std::vector<sim::Reception> before;
+    for (const CellIndex cell : {World::kCells / 2 - 1, World::kCells / 2}) {
+      before = traveller().receptions();
+      travel_to(cell);
+      world_.run_for(Seconds{61});
+      check_handset(traveller());
+    }
+    if (traveller().cell().radio() != Radio::nr) return;
+    for (std::size_t index = 0; index < before.size(); ++index) {
+      const sim::Reception& after = traveller().receptions()[index];
+      if (after.cell.radio() == Radio::lte && after.duplicates > before[index].duplicates) ++crossings_;
     }
   }
 
@@ -132,17 +163,22 @@ class Trial {
   World world_;
   Authority authority_;
   std::vector<std::string> faults_;
+  std::size_t crossings_ = 0;
 };
 
 TEST(Simulation, OnceFaultsCeaseExactlyTheRightCellsBroadcast) {
   const auto only = setting("CBC_SEED");
   const std::uint32_t first = only.value_or(1);
   const std::uint32_t count = only ? 1 : setting("CBC_HISTORIES").value_or(200);
+  std::size_t crossings = 0;
   for (std::uint32_t seed = first; seed < first + count; ++seed) {
-    const auto faults = Trial(seed, only.has_value()).run();
+    Trial trial(seed, only.has_value());
+    const auto faults = trial.run();
+    crossings += trial.crossings();
     EXPECT_TRUE(faults.empty()) << "CBC_SEED=" << seed << ": " << faults.front() << " (" << faults.size()
                                 << " faults)";
   }
+  EXPECT_GE(crossings, count / 20) << "too few histories take a warned handset from LTE to NR";
 }
 
 }  // namespace

@@ -2,51 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "cbc/sbcap/translate.hpp"
-
 namespace cbc::simulation {
 namespace {
 
-constexpr Plmn kPlmn{1, 1, 2};
 constexpr std::size_t kMostRequests = 20000;
-
-/// Four tracking areas of three eNBs of three cells. The core's table has the same order.
-sim::Topology make_topology() {
-  std::vector<sim::Cell> cells;
-  for (std::uint32_t index = 0; index < World::kCells; ++index) {
-    const CellId id(kPlmn, (100 + index / 3) * 256 + index % 3);
-    cells.push_back({id, TrackingArea(kPlmn, 1 + index / 9), NodeId(id, 20)});
-  }
-  return sim::Topology::create(std::move(cells)).value();
-}
-
-core::Settings make_settings(Dice& dice) {
-  const auto areas = [](std::uint32_t first, std::uint32_t last) {
-    return std::vector<TrackingAreaRange>{{{kPlmn, first}, {kPlmn, last}}};
-  };
-  const std::size_t most = std::array<std::size_t, 3>{65535, 9, 4}.at(dice.below(3));
-  core::Settings settings{.peers = {{"a1", "a", areas(1, 2), most},
-                                    {"a2", "a", areas(1, 2), most},
-                                    {"b", "b", areas(3, 4), most}}};
-  if (dice.percent(25)) settings.peers.push_back({"c", "c", areas(2, 3), most});
-  // A long delay makes crashes that lose progress common.
-  if (dice.percent(30)) settings.save_delay = Millis{500};
-  if (dice.percent(50)) settings.finished_in_memory = 0;
-  return settings;
-}
-
-std::vector<sim::PeerSettings> make_mmes(const core::Settings& settings, Dice& dice) {
-  std::vector<sim::PeerSettings> mmes;
-  mmes.reserve(settings.peers.size());
-  for (const core::PeerSettings& peer : settings.peers) {
-    mmes.push_back({peer.name,
-                    peer.areas,
-                    {.cells_per_indication = dice.percent(50) ? 4U : 1000U,
-                     .indication_delay = dice.millis(300),
-                     .routes_by_node = dice.percent(70)}});
-  }
-  return mmes;
-}
 
 std::string describe(const core::Report& report, const cells::Table& table) {
   if (const auto* response = std::get_if<core::Response>(&report)) {
@@ -101,19 +60,20 @@ Result<std::optional<core::AlertRecord>> Disk::alert(const std::string& id) {
 World::World(Dice& dice, bool trace)
     : dice_(dice),
       trace_(trace),
-      settings_(make_settings(dice)),
-      network_(make_topology(), make_mmes(settings_, dice)),
-      wires_(settings_.peers.size()) {
+      layout_(dice),
+      network_(sim::Topology::create(layout_.cells).value(), layout_.peers),
+      wires_(layout_.peers.size()) {
+  for (sim::Peer* peer : network_.peers()) protocols_.push_back(Protocol::of(*peer));
   std::vector<cells::Table::Entry> entries;
   for (const sim::Cell& cell : ran().topology().cells()) {
-    entries.push_back({cell.id, cell.area});
+    entries.push_back({cell.id, cell.area, static_cast<std::uint8_t>(cell.node.bits())});
     ran().add_handset(sim::Handset(to_string(cell.id), cell.id), clock_);
   }
   table_ = std::make_shared<const cells::Table>(1, std::move(entries), CellSet::range(0, kCells));
 
-  // These MMEs are known to send indications. Of one that is not, nobody can learn that an eNB missed a stop.
+  // These peers are known to send indications. Of one that is not, nobody can learn that a node missed a stop.
   core::NetworkRecord known;
-  for (const core::PeerSettings& peer : settings_.peers) {
+  for (const sim::PeerSettings& peer : layout_.peers) {
     for (auto& names : known.reporting) names.insert(peer.name);
   }
   disk_.commit({.network = known});
@@ -140,7 +100,7 @@ void World::run_for(Millis span) {
 }
 
 void World::boot() {
-  core_ = std::make_unique<core::Core>(settings_, disk_, table_, disk_.snapshot(), now());
+  core_ = std::make_unique<core::Core>(layout_.settings, disk_, table_, disk_.snapshot(), now());
   for (std::size_t peer = 0; peer < wires_.size(); ++peer)
     at(dice_.millis(50), [this, peer, life = life_] { life == life_ ? connect(peer) : void(); });
   wake_at_ = clock_;
@@ -203,18 +163,19 @@ void World::store(core::Write write) {
 void World::connect(std::size_t peer) {
   Wire& wire = wires_[peer];
   if (!core_ || wire.up) return;
-  // An MME has done with an old association before it takes the next.
-  if (wire.to_mme_free >= clock_) {
-    at(wire.to_mme_free - clock_ + Millis{1}, [this, peer] { connect(peer); });
+  // A peer has done with an old association before it takes the next.
+  if (wire.to_peer_free >= clock_) {
+    at(wire.to_peer_free - clock_ + Millis{1}, [this, peer] { connect(peer); });
     return;
   }
   wire = {.up = true, .association = wire.association + 1};
+  protocols_[peer]->subscribe();
   core_->report(peer, core::LinkUp{}, now());
 }
 
 void World::disconnect(std::size_t peer) {
   if (!core_ || !std::exchange(wires_[peer].up, false)) return;
-  note(settings_.peers[peer].name + " link lost");
+  note(layout_.peers[peer].name + " link lost");
   core_->report(peer, core::LinkDown{"lost"}, now());
   at(Millis{200} + dice_.millis(20000), [this, peer] { connect(peer); });
 }
@@ -233,50 +194,70 @@ void World::send(std::size_t peer, const core::Request& request) {
                                                                   : "stop";
   const auto text = fmt::format("{} {}/{} {}", name, request.key.message_id, request.key.serial_number,
                                 to_text(table_->find_all(request.cells)));
-  note(fmt::format("-> {} {}{}", settings_.peers[peer].name, text, lost ? " LOST" : ""));
+  note(fmt::format("-> {} {}{}", layout_.peers[peer].name, text, lost ? " LOST" : ""));
   if (lost) return;
-  travel(wires_[peer].to_mme_free, [this, peer, text, association = wires_[peer].association,
-                                    bytes = sbcap::encode_request(request).value()] {
+  travel(wires_[peer].to_peer_free, [this, peer, text, association = wires_[peer].association, request] {
     if (!wires_[peer].up && dice_.percent(50)) return;
-    note(fmt::format("   {} gets {}", settings_.peers[peer].name, text));
-    network_.mmes()[peer].receive(association, sbcap::decode(bytes), clock_);
+    note(fmt::format("   {} gets {}", layout_.peers[peer].name, text));
+    protocols_[peer]->receive(association, request, clock_);
     pump(peer);
   });
 }
 
 void World::pump(std::size_t peer) {
-  sim::Mme& mme = network_.mmes()[peer];
-  for (const sim::Outgoing& outgoing : mme.take_due(clock_)) {
-    if (!wires_[peer].up || outgoing.to.value_or(wires_[peer].association) != wires_[peer].association)
+  for (const Utterance& utterance : protocols_[peer]->take_due(clock_)) {
+    if (!wires_[peer].up || utterance.to.value_or(wires_[peer].association) != wires_[peer].association)
       continue;
-    // SCTP loses nothing while it is up, but an MME may fail to answer or report. It does relay restarts.
-    const bool relayed = std::holds_alternative<sbcap::RestartIndication>(outgoing.message) ||
-                         std::holds_alternative<sbcap::FailureIndication>(outgoing.message);
+    // A link loses nothing while it is up, but a peer may fail to answer or report. It does relay restarts.
+    const bool relayed = std::holds_alternative<core::Restart>(utterance.reports.back()) ||
+                         std::holds_alternative<core::Failure>(utterance.reports.back());
     if (faulty_ && !relayed && dice_.percent(5)) continue;
-    deliver(peer, outgoing.message);
-    if (faulty_ && dice_.percent(2)) deliver(peer, outgoing.message);
+    deliver(peer, utterance);
+    if (faulty_ && dice_.percent(2)) deliver(peer, utterance);
   }
-  if (const auto wake = mme.next_wake()) at(*wake - clock_, [this, peer] { pump(peer); });
+  if (const auto wake = network_.peers()[peer]->next_wake()) at(*wake - clock_, [this, peer] { pump(peer); });
 }
 
-void World::deliver(std::size_t peer, const sbcap::Message& message) {
-  travel(wires_[peer].to_core_free,
-         [this, peer, association = wires_[peer].association, bytes = sbcap::encode(message).value()] {
-           if (!wires_[peer].up || wires_[peer].association != association) return;
-           for (core::Report& report : sbcap::receive(bytes).reports) {
-             if (trace_) note(fmt::format("<- {} {}", settings_.peers[peer].name, describe(report, *table_)));
-             core_->report(peer, std::move(report), now());
+void World::deliver(std::size_t peer, const Utterance& utterance) {
+  Wire& wire = wires_[peer];
+  travel(utterance.apart ? wire.apart_free : wire.to_core_free,
+         [this, peer, &wire, association = wire.association, utterance] {
+           if (!wire.up || wire.association != association) return;
+           for (const core::Report& report : utterance.reports) {
+             if (trace_) note(fmt::format("<- {} {}", layout_.peers[peer].name, describe(report, *table_)));
+             core_->report(peer, report, now());
            }
+           if (!utterance.subscription_missing || std::exchange(wire.in_gap, true)) return;
+           note(layout_.peers[peer].name + " misses its subscriptions");
+           core_->report(peer, core::ReportGap{}, now());
+           renew_subscriptions(peer, dice_.millis(3000));
          });
+}
+
+void World::forget_subscriptions(std::size_t peer) {
+  if (!protocols_[peer]->forget_subscriptions()) return;
+  note(layout_.peers[peer].name + " forgets its subscriptions");
+  // Unless an answer tells of the loss first, the link's regular renewal finds it.
+  renew_subscriptions(peer, dice_.millis(100000));
+}
+
+void World::renew_subscriptions(std::size_t peer, Millis delay) {
+  at(delay, [this, peer] {
+    if (!wires_[peer].up) return;
+    const bool were_lost = protocols_[peer]->subscribe();
+    if (!std::exchange(wires_[peer].in_gap, false) && !were_lost) return;
+    note(layout_.peers[peer].name + " has its subscriptions again");
+    core_->report(peer, core::ReportGap{.over = true}, now());
+  });
 }
 
 void World::misbehave(std::size_t peer) {
   using Mode = sim::Answering::Mode;
   const Mode mode = std::array{Mode::delay, Mode::drop, Mode::ignore, Mode::refuse}.at(dice_.below(4));
-  note(fmt::format("{} misbehaves in mode {}", settings_.peers[peer].name, static_cast<int>(mode)));
-  network_.mmes()[peer].set_answering({.mode = mode,
+  note(fmt::format("{} misbehaves in mode {}", layout_.peers[peer].name, static_cast<int>(mode)));
+  network_.peers()[peer]->set_answering({.mode = mode,
                                        .delay = dice_.millis(6000),
-                                       .refusal = {static_cast<int>(sbcap::Cause::mme_capacity_exceeded)},
+                                       .refusal = protocols_[peer]->refusal(),
                                        .times = 1 + dice_.below(5)});
 }
 
@@ -294,7 +275,7 @@ void World::disturb_radio() {
   } else if (kind == 1) {
     network_.fail(cells, clock_);
   } else {
-    // Blocking wipes an eNB, which it would tell of by a restart.
+    // Blocking wipes a node, which it would tell of by a restart.
     ran().set_state(node, kind == 2 ? sim::NodeState::unreachable : sim::NodeState::blocked, clock_);
     at(dice_.millis(40000), [this, node, kind] {
       note(fmt::format("back {}", to_text(ran().topology().cells_of(node))));
@@ -307,7 +288,7 @@ void World::disturb_radio() {
 }
 
 void World::inject_fault() {
-  const auto kind = dice_.below(100);
+  const auto kind = dice_.below(110);
   if (kind < 40) {
     disturb_radio();
   } else if (kind < 65) {
@@ -317,6 +298,8 @@ void World::inject_fault() {
   } else if (kind < 92) {
     note("the disk breaks");
     disk_broken_until_ = clock_ + dice_.millis(5000);
+  } else if (kind >= 100) {
+    forget_subscriptions(dice_.below(wires_.size()));
   } else if (core_) {
     crash();
   }
@@ -325,7 +308,7 @@ void World::inject_fault() {
 void World::cease_faults() {
   note("FAULTS CEASE");
   faulty_ = false;
-  for (sim::Mme& mme : network_.mmes()) mme.set_answering({});
+  for (sim::Peer* peer : network_.peers()) peer->set_answering({});
 }
 
 }  // namespace cbc::simulation

@@ -3,24 +3,13 @@
 #include <deque>
 #include <functional>
 #include <map>
-#include <random>
 
 #include "cbc/core/core.hpp"
 #include "cbc/sim/network.hpp"
+#include "layout.hpp"
+#include "protocol.hpp"
 
 namespace cbc::simulation {
-
-class Dice {
- public:
-  explicit Dice(std::uint32_t seed) : engine_(seed) {}
-  /// From 0 to `bound` - 1, the same with every standard library.
-  std::uint32_t below(std::size_t bound) { return static_cast<std::uint32_t>(engine_() % bound); }
-  bool percent(std::uint32_t chance) { return below(100) < chance; }
-  Millis millis(std::size_t bound) { return Millis{below(bound)}; }
-
- private:
-  std::mt19937 engine_;
-};
 
 /// What survives a crash.
 class Disk final : public core::History {
@@ -37,12 +26,12 @@ class Disk final : public core::History {
   core::NetworkRecord network_;
 };
 
-/// The core between a disk and the simulator's network, on a simulated clock. Messages travel as SBc-AP.
+/// The core between a disk and the simulator's network, on a simulated clock. Each cell has a handset.
 class World {
  public:
   /// Empty where the daemon crashed before it answered.
   using ReplyHandler = std::function<void(const std::optional<Result<core::Receipt>>&)>;
-  static constexpr CellIndex kCells = 36;
+  static constexpr CellIndex kCells = Layout::kCells;
 
   World(Dice& dice, bool trace);
 
@@ -50,7 +39,7 @@ class World {
   void run_for(Millis span);
   void submit(core::Command command, ReplyHandler handler);
   void inject_fault();
-  /// From now on nothing is lost or late, and every link and eNB is back. Failed cells may stay so.
+  /// From now on nothing is lost or late, and every link and node is back. Failed cells may stay so.
   void cease_faults();
   void note(const std::string& text) const;
 
@@ -71,8 +60,11 @@ class World {
     /// Messages in flight belong to one association, and are lost with it.
     sim::ConnectionId association = 0;
     /// Each direction keeps its order.
-    SteadyTime to_mme_free;
+    SteadyTime to_peer_free;
     SteadyTime to_core_free;
+    SteadyTime apart_free;
+    /// The core has been told that reports do not reach it.
+    bool in_gap = false;
   };
 
   void boot();
@@ -83,7 +75,9 @@ class World {
   void disconnect(std::size_t peer);
   void send(std::size_t peer, const core::Request& request);
   void pump(std::size_t peer);
-  void deliver(std::size_t peer, const sbcap::Message& message);
+  void deliver(std::size_t peer, const Utterance& utterance);
+  void forget_subscriptions(std::size_t peer);
+  void renew_subscriptions(std::size_t peer, Millis delay);
   void travel(SteadyTime& free, std::function<void()> arrival);
   void misbehave(std::size_t peer);
   void disturb_radio();
@@ -91,8 +85,9 @@ class World {
   Dice& dice_;
   bool trace_;
   bool faulty_ = true;
-  core::Settings settings_;
+  Layout layout_;
   sim::Network network_;
+  std::vector<std::unique_ptr<Protocol>> protocols_;
   std::shared_ptr<const cells::Table> table_;
   SteadyTime clock_{Seconds{1}};
   std::multimap<SteadyTime, std::function<void()>> agenda_;
