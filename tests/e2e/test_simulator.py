@@ -9,6 +9,8 @@ from testbed.daemon import Daemon
 
 MME = '[[mme]]\nname = "a"\n'
 ENB = '[[enb]]\nid = "001-01-1"\ntac = 1\n'
+AMF = '[[amf]]\nname = "a"\n'
+GNB = '[[gnb]]\nid = "nr:001-01-1"\ntac = 70000\n'
 FILE = '[network]\ncells_file = "cells.csv"\n'
 
 
@@ -35,6 +37,12 @@ def test_the_shipped_scenario_is_valid():
             "",
             "s.toml:8: cell: there is no cell 001-01-9",
         ),
+        (GNB + "bits = 21\n" + AMF, "", "s.toml:4: bits: expected 22 to 32"),
+        (GNB.replace("nr:", "") + AMF, "", "s.toml:2: id: expected an identity of 24 bits, such as nr:"),
+        (GNB + AMF + 'tais = ["001-01-1"]\n', "", "s.toml:6: tais: expected tracking areas such as nr:"),
+        (GNB + MME + AMF, "", "s.toml:7: name: another MME has this name"),
+        (GNB + AMF + '[amf.tls]\nkey = "k.pem"\n', "", "s.toml:6: certificate: is missing"),
+        (FILE + AMF, "radio,mcc,mnc,tac,cell_id,node_bits\nNR,1,1,1,1,20\n", "cells.csv:2: node_bits: "),
         (ENB, "", "expected at least one [[mme]]"),
         (FILE + MME, "mcc,mnc,tac\n", "cells.csv:1: the header lacks the column cell_id"),
         (
