@@ -39,9 +39,19 @@ void AmfServer::tamper(Order& order) {
     tamperings_.push_back(read_tampering(order, static_cast<std::uint8_t>(kNotified.at(message - kReplies))));
     return;
   }
-  namf::Body body = order.required("body", read_body(order));
+  auto areas = read_unknown_tais(order, Radio::nr);
+  FalseReply how = areas ? FalseReply(std::move(*areas)) : order.required("body", read_body(order));
   order.finish();
-  false_replies_[static_cast<core::Procedure>(message)] = std::move(body);
+  false_replies_[static_cast<core::Procedure>(message)] = std::move(how);
+}
+
+void AmfServer::falsify(namf::Body& body, FalseReply how) {
+  if (auto* whole = std::get_if<namf::Body>(&how)) {
+    body = std::move(*whole);
+  } else if (auto read = namf::read_transfer_response(body.content_type, body.data); read && read->pws) {
+    read->pws->unknown_tai_list = std::get<std::vector<TrackingArea>>(std::move(how));
+    body = namf::write(*read);
+  }
 }
 
 bool AmfServer::send_raw(Order& order) {

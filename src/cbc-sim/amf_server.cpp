@@ -121,7 +121,7 @@ void AmfServer::send(AmfReply reply) {
   const auto stream = streams_.extract(reply.to);
   if (!stream) return;
   if (reply.status == 200) {
-    if (auto other = false_replies_.extract(reply.procedure)) reply.body = std::move(other.mapped());
+    if (auto other = false_replies_.extract(reply.procedure)) falsify(reply.body, std::move(other.mapped()));
   }
   sent_.add(stream.mapped().connection, {}, details_of(reply));
   if (reply.status == 0) return stream.mapped().responder->reset();

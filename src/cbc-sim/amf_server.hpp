@@ -40,6 +40,10 @@ class AmfServer final : public PeerServer {
     std::shared_ptr<h2::Responder> responder;
   };
 
+  /// A whole body, or the unknownTaiList of the true one.
+  using FalseReply = std::variant<namf::Body, std::vector<TrackingArea>>;
+
+  static void falsify(namf::Body& body, FalseReply how);
   Result<> listen() override;
   void hang_up() override;
   bool is_open() const override { return server_ != nullptr; }
@@ -72,7 +76,7 @@ class AmfServer final : public PeerServer {
   ConnectionId last_stream_ = 0;
   std::size_t unsubscribed_ = 0;
   /// For the next 200 of each procedure.
-  std::map<core::Procedure, namf::Body> false_replies_;
+  std::map<core::Procedure, FalseReply> false_replies_;
 };
 
 // What a trace tells of each, beside the PDU.

@@ -32,19 +32,24 @@ std::optional<std::size_t> Fields::index_among(std::string_view key,
   return std::nullopt;
 }
 
-Traits read_traits(Fields& fields, Radio radio, Traits traits) {
-  if (const auto names = fields.texts("unknown_tais")) {
-    traits.unknown_tais.clear();
-    for (const std::string& name : *names) {
-      const auto area = TrackingArea::parse(name);
-      if (!area || area->radio() != radio) {
-        fields.reject("unknown_tais", fmt::format("expected tracking areas such as {}001-01-7, not {}",
-                                                  kind_of(radio).prefix, quote(name)));
-      }
-      traits.unknown_tais.push_back(*area);
+std::optional<std::vector<TrackingArea>> read_unknown_tais(Fields& fields, Radio radio) {
+  const auto names = fields.texts("unknown_tais");
+  if (!names) return std::nullopt;
+  std::vector<TrackingArea> areas;
+  for (const std::string& name : *names) {
+    const auto area = TrackingArea::parse(name);
+    if (!area || area->radio() != radio) {
+      fields.reject("unknown_tais", fmt::format("expected tracking areas such as {}001-01-7, not {}",
+                                                kind_of(radio).prefix, quote(name)));
     }
+    areas.push_back(*area);
   }
+  return areas;
+}
+
+Traits read_traits(Fields& fields, Radio radio, Traits traits) {
   const auto change = [](auto& trait, const auto& given) { trait = given.value_or(trait); };
+  change(traits.unknown_tais, read_unknown_tais(fields, radio));
   change(traits.indications, fields.flag("indications"));
   change(traits.cells_per_indication,
          fields.number<std::size_t>("cells_per_indication", 1, kMaxCellsPerIndication));

@@ -65,6 +65,7 @@ inline constexpr std::array<std::string_view, 3> kContainerNames{"specified", "i
 inline constexpr std::array<std::string_view, 2> kRrcStateNames{"idle", "connected"};
 inline constexpr std::int64_t kLongestDelayMs = 86'400'000;
 
+std::optional<std::vector<TrackingArea>> read_unknown_tais(Fields& fields, Radio radio);
 /// `traits`, changed by the keys that are there.
 Traits read_traits(Fields& fields, Radio radio, Traits traits);
 /// `rrc`, changed by the keys `state` and `paging_cycle_ms`.
