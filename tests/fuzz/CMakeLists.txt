@@ -18,5 +18,7 @@ endfunction()
 
 cbc_fuzz(cap cbc::plan cbc::sim)
 cbc_fuzz(cells cbc::cells)
+cbc_fuzz(multipart cbc::h2)
+cbc_fuzz(namf cbc::namf)
 cbc_fuzz(pages cbc::cbs cbc::sim)
 cbc_fuzz(sbcap cbc::sbcap)
