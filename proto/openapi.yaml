@@ -7,7 +7,8 @@ info:
 
     Each operation names in `x-roles` the roles that may use it. A `cbe` sees only its own alerts and events.
     An unknown or repeated query parameter is refused. Identities are decimal, with the MNC's leading zeros:
-    tracking area `262-01-7`, cell `262-01-256001`, eNB `262-01-1000`.
+    tracking area `262-01-7`, cell `262-01-256001`, eNB `262-01-1000`. Those of NR start with `nr:`, as in
+    `nr:262-01-7`.
 servers:
   - url: http://127.0.0.1:8080
 security:
@@ -439,8 +440,8 @@ paths:
           schema: {$ref: "#/components/schemas/Health"}
         - name: node
           in: query
-          description: An eNB.
-          schema: {type: string, examples: [262-01-1000]}
+          description: An eNB or a gNB.
+          schema: {type: string, examples: [262-01-1000, "nr:262-01-1000"]}
         - name: q
           in: query
           description: |
@@ -654,7 +655,7 @@ paths:
   /api/v1/peers:
     get:
       operationId: listPeers
-      summary: List the MMEs, in the order of the configuration
+      summary: List the MMEs and then the AMFs, in the order of the configuration
       x-roles: [viewer, operator]
       parameters:
         - $ref: "#/components/parameters/limit"
@@ -1317,10 +1318,17 @@ components:
         whole_network: {type: boolean}
         cells: {type: integer, description: How many it would be sent to.}
 
+    CellCounts:
+      description: The number of cells in each state.
+      type: object
+      required: [total, pending, accepted, broadcasting, failed, uncertain, stopping, stopped]
+      additionalProperties: {type: integer}
+
     Broadcast:
       type: object
       required: [language, level, message_id, serial_number, dcs, pages, text, repetition_period_s,
-        number_of_broadcasts, effective, expires, whole_network, cells, failure_reasons, failed_nodes, peers]
+        number_of_broadcasts, effective, expires, whole_network, cells, radios, failure_reasons, failed_nodes,
+        peers]
       properties:
         language: {type: string}
         level:
@@ -1346,11 +1354,12 @@ components:
         effective: {type: [string, "null"], format: date-time}
         expires: {type: [string, "null"], format: date-time}
         whole_network: {type: boolean}
-        cells:
-          description: The number of cells in each state.
+        cells: {$ref: "#/components/schemas/CellCounts"}
+        radios:
+          description: The same counts for each radio in which it has cells.
           type: object
-          required: [total, pending, accepted, broadcasting, failed, uncertain, stopping, stopped]
-          additionalProperties: {type: integer}
+          propertyNames: {enum: [lte, nr, umts, gsm]}
+          additionalProperties: {$ref: "#/components/schemas/CellCounts"}
         failure_reasons:
           description: The number of failed cells, for each reason that has any.
           type: object
@@ -1618,9 +1627,11 @@ components:
 
     Peer:
       type: object
-      required: [name, pool, state]
+      required: [name, kind, radio, pool, state]
       properties:
         name: {type: string}
+        kind: {enum: [mme, amf]}
+        radio: {enum: [lte, nr, umts, gsm]}
         pool: {type: string}
         state: {$ref: "#/components/schemas/Health"}
 
@@ -1651,7 +1662,7 @@ components:
         remote: {type: [string, "null"], description: The address and port that its request came from.}
         has_message: {type: boolean, description: "The refused message is at `/api/v1/events/{id}/cap`."}
         peer: {type: [string, "null"]}
-        subject: {type: [string, "null"], description: "A state, an alarm's kind, a code or an eNB, by `type`."}
+        subject: {type: [string, "null"], description: "A state, an alarm's kind, a code or a node, by `type`."}
         detail: {type: string}
         objects: {type: array, items: {type: string}}
 

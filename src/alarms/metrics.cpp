@@ -47,6 +47,10 @@ struct Metrics::State {
   Family<Gauge>& alerts = gauge("cbc_alerts", "Live alerts, by state.");
   Family<Gauge>& cells = gauge("cbc_alert_cells", "Cells of the broadcasts of live alerts, by state.");
   Gauge& database_cells = gauge("cbc_database_cells", "Cells in the cell database.").Add({});
+  Family<Gauge>& radio_cells =
+      gauge("cbc_radio_alert_cells", "Cells of the broadcasts of live alerts, by radio and state.");
+  Family<Gauge>& radio_database_cells =
+      gauge("cbc_radio_database_cells", "Cells in the cell database, by radio.");
   Family<Gauge>& peer_up = gauge("cbc_peer_up", "Whether the link to a peer is up.");
   Family<Gauge>& peer_queue = gauge("cbc_peer_queue_bytes", "What waits for room in a peer's send buffer.");
   Family<Gauge>& queues = gauge("cbc_queue_length", "Items that wait in a queue of the daemon.");
@@ -95,6 +99,15 @@ void Metrics::set_live_cells(std::string_view state, std::size_t count) {
 
 void Metrics::set_database_cells(std::size_t count) {
   state_->database_cells.Set(static_cast<double>(count));
+}
+
+void Metrics::set_live_cells(std::string_view radio, std::string_view state, std::size_t count) {
+  state_->radio_cells.Add({{"radio", std::string(radio)}, {"state", std::string(state)}})
+      .Set(static_cast<double>(count));
+}
+
+void Metrics::set_database_cells(std::string_view radio, std::size_t count) {
+  state_->radio_database_cells.Add(label("radio", radio)).Set(static_cast<double>(count));
 }
 
 void Metrics::set_peer_queue(std::string_view peer, std::size_t octets) {

@@ -1,5 +1,7 @@
 #include "alert_json.hpp"
 
+#include <numeric>
+
 #include "alert_cells.hpp"
 #include "cbc/base/bytes.hpp"
 #include "view.hpp"
@@ -19,17 +21,28 @@ std::string_view name_of(plan::Status status) {
   return kNames.at(static_cast<std::size_t>(status));
 }
 
-json::object counts_of(const core::CellStates& cells) {
+json::object counts_of(const core::CellCounts& cells) {
   json::object counts(1 + core::kCellStateCount);
-  std::size_t total = 0;
-  counts["total"] = total;
-  for (std::size_t index = 0; index < core::kCellStateCount; ++index) {
-    const auto state = static_cast<core::CellState>(index);
-    counts[to_string(state)] = cells[state].size();
-    total += cells[state].size();
-  }
-  counts["total"] = total;
+  counts["total"] = std::reduce(cells.begin(), cells.end());
+  for (std::size_t index = 0; index < cells.size(); ++index)
+    counts[to_string(static_cast<core::CellState>(index))] = cells.at(index);
   return counts;
+}
+
+json::object counts_of(const core::CellStates& cells) {
+  core::CellCounts counts{};
+  std::ranges::transform(cells.by_state, counts.begin(), &CellSet::size);
+  return counts_of(counts);
+}
+
+/// Only the radios in which it has cells.
+json::object radios_of(const core::RadioCounts& radios) {
+  json::object items;
+  for (std::size_t radio = 0; radio < radios.size(); ++radio) {
+    if (radios.at(radio) != core::CellCounts{})
+      items[to_string(static_cast<Radio>(radio))] = counts_of(radios.at(radio));
+  }
+  return items;
 }
 
 json::object reasons_of(const core::CellStates& cells) {
@@ -71,6 +84,7 @@ json::object broadcast_json(const core::BroadcastStatus& status) {
   item["expires"] = time_or_null(broadcast.timing.expires);
   item["whole_network"] = broadcast.whole_network;
   item["cells"] = counts_of(status.cells);
+  item["radios"] = radios_of(status.radios);
   item["failure_reasons"] = reasons_of(status.cells);
   json::array& nodes = item["failed_nodes"].emplace_array();
   nodes.reserve(status.failed_nodes.size());

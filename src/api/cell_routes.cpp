@@ -155,6 +155,7 @@ void import_cells(const CallPtr& call) {
       .mode = call->request.method == "PUT" ? cells::ImportMode::replace : cells::ImportMode::merge,
       .skip_invalid = call->flag("skip_invalid"),
       .plmns = config.network.plmns,
+      .radios = config.radios(),
       .default_range_m = static_cast<double>(config.cells.default_range_m),
       .max_range_m = static_cast<double>(config.cells.max_range_m),
       .max_bytes = config.limits.cell_file_bytes};

@@ -10,6 +10,8 @@ void list_peers(const CallPtr& call) {
   for (; index < peers.size() && items.size() < limit; ++index) {
     json::object& item = items.emplace_back(json::object()).get_object();
     item["name"] = peers[index].name;
+    item["kind"] = config::kind_of(call->service.config().peers[index]).key;
+    item["radio"] = to_string(peers[index].radio());
     item["pool"] = peers[index].pool;
     item["state"] = call->centre().core().is_up(index) ? "up" : "down";
   }

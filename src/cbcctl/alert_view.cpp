@@ -16,14 +16,14 @@ std::string_view meaning_of(std::string_view code) {
   static const std::map<std::string_view, std::string_view> kMeanings{
       {"empty_area", "the base station says that none of its cells broadcasts it"},
       {"not_scheduled", "the base station reported other cells only"},
-      {"unknown_tracking_area", "the MME does not know the tracking area"},
-      {"rejected", "the MME refused the request"},
+      {"unknown_tracking_area", "the peer does not know the tracking area"},
+      {"rejected", "the peer refused the request"},
       {"cell_failure", "the cell is reported as out of order"},
       {"displaced", "a newer ETWS warning holds the cell"},
-      {"peer_down", "no MME of the pool is connected"},
-      {"no_route", "no configured MME serves the tracking area"},
+      {"peer_down", "no peer of the pool is connected"},
+      {"no_route", "no configured peer serves the tracking area"},
       {"pending", "not answered yet"},
-      {"accepted", "the MME has it, and the base station has not reported"},
+      {"accepted", "the peer has it, and the base station has not reported"},
       {"uncertain", "sent, but not answered or not reported"},
       {"stopping", "the stop is not confirmed, so it may still be on air"}};
   const auto found = kMeanings.find(code);
@@ -55,6 +55,19 @@ std::string heading_of(const Json& info) {
       until.empty() ? "stopped" : until, member(info, "whole_network") == true ? ", WHOLE NETWORK" : "");
 }
 
+/// Only where there are several, so that one radio's failure cannot hide in the sum.
+void print_radios(const Json& broadcast, bool dry_run) {
+  const auto* radios = member(broadcast, "radios").if_object();
+  if (radios == nullptr || radios->size() < 2) return;
+  for (const auto& [radio, cells] : *radios) {
+    std::string line = fmt::format("    {}: ", std::string_view(radio));
+    if (!dry_run) line += fmt::format("on air in {} of ", count_of(cells, "broadcasting"));
+    line += counted(count_of(cells, "total"), "cell");
+    if (const long failed = count_of(cells, "failed")) line += fmt::format(", {} failed", failed);
+    say(line);
+  }
+}
+
 void print_broadcast(const Json& broadcast, std::string_view prefix, bool dry_run) {
   const Json& cells = member(broadcast, "cells");
   say();
@@ -65,6 +78,7 @@ void print_broadcast(const Json& broadcast, std::string_view prefix, bool dry_ru
   say(dry_run ? fmt::format("  {} to {}", pages, total)
               : fmt::format("  {}, serial {}, on air in {} of {}", pages, text_of(broadcast, "serial_number"),
                             count_of(cells, "broadcasting"), total));
+  print_radios(broadcast, dry_run);
   for (const auto& [reason, count] : broadcast.at("failure_reasons").as_object())
     say(fmt::format("  {} failed: {} ({})", text_of(count), meaning_of(reason), std::string_view(reason)));
   if (dry_run) return;

@@ -33,7 +33,7 @@ struct Draft {
 
 struct Waiting {
   bool wanted = false;
-  /// The MMEs' word is enough.
+  /// The peers' word is enough.
   bool accepted = false;
   double timeout_s = 30;
 };

@@ -31,7 +31,7 @@ Verdict judge(const Json& alert, Goal goal, const Waiting& wait) {
   // Under a held Update, the state is that of the version before.
   if (!under_way || !member(alert, "held").is_null()) return {Exit::not_on_air, true};
 
-  // cbcd calls an alert active once the MMEs have it, but an eNB's report may still fail an accepted cell.
+  // cbcd calls an alert active once the peers have it, but a node's report may still fail an accepted cell.
   const long accepted = cells_in(alert, "accepted");
   const long on_air = cells_in(alert, "broadcasting") + (wait.accepted ? accepted : 0);
   const long open =
@@ -100,7 +100,7 @@ Exit await_outcome(const Client& client, Json& alert, Goal goal, const Waiting& 
   note(fmt::format("cbcctl: the outcome of {} is not known after {:g} s; cbcd goes on with it",
                    text_of(alert, "id"), wait.timeout_s));
   if (goal == Goal::on_air && !wait.accepted && cells_in(alert, "accepted") > 0)
-    note("Base stations have not reported. If the MMEs send no indications, use --accepted.");
+    note("Base stations have not reported. If the peers send no indications, use --accepted.");
   return Exit::unknown;
 }
 

@@ -25,8 +25,8 @@ std::size_t declared_size(std::string_view header) {
 }  // namespace
 
 Exit list_peers(const Arguments& arguments) {
-  print_list(Client(arguments.connection).list({"peers"}), arguments.json, {"name", "pool", "state"},
-             "No peers.");
+  print_list(Client(arguments.connection).list({"peers"}), arguments.json,
+             {"name", "pool", "state", "kind", "radio"}, "No peers.");
   return Exit::done;
 }
 

@@ -121,7 +121,7 @@ class Tree {
   void add_wait_on_air(CLI::App* command) {
     auto* wait = add_wait(command);
     command
-        ->add_flag("--accepted", given_.wait.accepted, "Take the MMEs' word, where they send no indications")
+        ->add_flag("--accepted", given_.wait.accepted, "Take the peers' word, where they send no indications")
         ->needs(wait);
   }
 
@@ -250,7 +250,7 @@ class Tree {
     value_option(load, "file", given_.file, "FILE", "GeoJSON or CSV; - is standard input")->required();
     value_option(load, "--property", given_.property, "NAME", "Holds a feature's code; by default its id");
 
-    command(app, "peers", list_peers, "List the MMEs, and whether they are connected", {"peers"});
+    command(app, "peers", list_peers, "List the peers, and whether they are connected", {"peers"});
     command(app, "alarms", list_alarms, "List the alarms that are raised", {"alarms --json"});
     auto* backup = command(app, "backup", make_backup, "Save a consistent copy of the database",
                            {"backup cbcd-backup.db"});

@@ -83,6 +83,8 @@ Result<> run(const std::string& file, bool check_only) {
     if (const auto usable = http::check_tls(*tls); !usable) return fail(usable.error());
   }
   if (!check_only) return serve(file, std::move(*config));
+  io::Loop loop;
+  if (const auto usable = service::check_link_files(loop, *config); !usable) return fail(usable.error());
   fmt::print("{} is valid\n", file);
   return {};
 }

@@ -6,6 +6,7 @@
 #include "client_policy.hpp"
 #include "console.hpp"
 #include "monitoring.hpp"
+#include "peers.hpp"
 #include "values.hpp"
 
 namespace cbc::config {
@@ -16,25 +17,9 @@ constexpr std::int64_t kDayMs = 86'400'000;
 constexpr std::int64_t kGiB = std::int64_t{1} << 30;
 constexpr std::array<std::string_view, 3> kRoles{"cbe", "operator", "viewer"};
 
-/// Refuses a value that one of `earlier` has in the same field.
-template <class Item, class Convert>
-auto unique(const std::vector<Item>& earlier, std::string Item::* field, Convert convert) {
-  return [&earlier, field, convert](const Value& value) {
-    std::string result = convert(value);
-    const auto other = std::ranges::find(earlier, result, field);
-    if (other != earlier.end())
-      value.refuse("expected a value of its own; " + quote(other->name) + " has it too");
-    return result;
-  };
-}
-
 std::string as_log_level(const Value& value) {
   value.choice({"trace", "debug", "info", "warning", "error", "critical"});
   return value.text();
-}
-
-per::MncOrder as_mnc_order(const Value& value) {
-  return static_cast<per::MncOrder>(value.choice({"ts_24008", "ts_36413"}));
 }
 
 void read_network(Config& config, Table& table) {
@@ -54,12 +39,7 @@ void read_http(Config& config, Table& table) {
   const auto listen = table.find("listen");
   if (listen) std::tie(server.address, server.port) = as::address_and_port(*listen);
   table.get("open_metrics", config.http.open_metrics, as::flag);
-  table.table("tls", [&](Table& tls) {
-    server.tls.emplace();
-    tls.get("certificate", server.tls->certificate, as::path, kRequired);
-    tls.get("key", server.tls->key, as::path, kRequired);
-    tls.get("client_ca", server.tls->client_ca, as::path);
-  });
+  read_tls(server, table);
   table.get("header_timeout_ms", server.header_timeout, as::integer(1, kDayMs));
   table.get("body_timeout_ms", server.body_timeout, as::integer(1, kDayMs));
   table.get("idle_timeout_ms", server.idle_timeout, as::integer(1, kDayMs));
@@ -85,20 +65,21 @@ void read_credentials(const Config& config, Client& client, Table& table) {
   const auto read = [&](std::string_view key, std::string Client::* field, auto convert) {
     const auto value = table.find(key);
     if (!value) return;
-    client.*field = unique(config.clients, field, convert)(*value);
+    client.*field = as::unique(config.clients, field, convert)(*value);
     const auto& tls = config.http.server.tls;
     if (!tls || !tls->client_ca) value->refuse("expected http.tls.client_ca too, to verify the certificate");
     has_certificate = true;
   };
   read("certificate_sha256", &Client::certificate_sha256, as::fingerprint);
   read("certificate_subject", &Client::certificate_subject, as::subject);
-  table.get("token_sha256", client.token_sha256, unique(config.clients, &Client::token_sha256, as::sha256),
+  table.get("token_sha256", client.token_sha256,
+            as::unique(config.clients, &Client::token_sha256, as::sha256),
             (has_certificate ? 0 : kRequired) | Table::secret);
 }
 
 void read_client(Config& config, Table& table) {
   Client client;
-  table.get("name", client.name, unique(config.clients, &Client::name, as::name), kRequired);
+  table.get("name", client.name, as::unique(config.clients, &Client::name, as::name), kRequired);
   table.get("role", client.role, as::choice({kRoles.begin(), kRoles.end()}), kRequired);
   read_credentials(config, client, table);
   table.get("nationwide", client.nationwide, as::flag);
@@ -181,24 +162,6 @@ void read_log(Config& config, Table& table) {
   table.get("format", config.log.format, as::choice({"text", "json"}));
 }
 
-void read_mme(Config& config, Table& table) {
-  core::PeerSettings peer{.areas = {core::every_area(Radio::lte)}};
-  sctp::Endpoint endpoint;
-  table.get("name", peer.name, unique(config.core.peers, &core::PeerSettings::name, as::name), kRequired);
-  peer.pool = peer.name;
-  table.get("pool", peer.pool, as::name);
-  table.get("address", endpoint.addresses, as::addresses, kRequired);
-  table.get("port", endpoint.port, as::port);
-  table.get("transport", endpoint.transport, as::choice({"sctp", "sctp-udp"}));
-  table.get("udp_port", endpoint.udp_port, as::port);
-  table.get("tais", peer.areas, as::tracking_areas(config.network.plmns));
-  table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, 65535));
-  std::optional<per::MncOrder> mnc_order;
-  table.get("mnc_order", mnc_order, as_mnc_order);
-  config.mmes.push_back({peer.name, std::move(endpoint), mnc_order});
-  config.core.peers.push_back(std::move(peer));
-}
-
 void read_root(Config& config, Table& root) {
   const auto with = [&config](void (*read)(Config&, Table&)) {
     return std::bind_front(read, std::ref(config));
@@ -215,7 +178,7 @@ void read_root(Config& config, Table& root) {
   root.table("limits", with(read_limits));
   root.table("log", with(read_log));
   root.table("console", with(read_console));
-  root.tables("mme", with(read_mme));
+  read_peers(config, root);
   root.table("snmp", with(read_snmp));
   root.table("trace", with(read_trace));
   if (cap) {

@@ -4,6 +4,7 @@
 #include <openssl/evp.h>
 
 #include <algorithm>
+#include <array>
 
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/identity.hpp"
@@ -41,6 +42,18 @@ auto list(Convert convert) {
       results.push_back(std::move(result));
     }
     return results;
+  };
+}
+
+/// Refuses a value that one of `earlier` has in the same field.
+template <class Item, class Convert>
+auto unique(const std::vector<Item>& earlier, std::string Item::* field, Convert convert) {
+  return [&earlier, field, convert](const Value& value) {
+    std::string result = convert(value);
+    const auto other = std::ranges::find(earlier, result, field);
+    if (other != earlier.end())
+      value.refuse("expected a value of its own; " + quote(other->name) + " has it too");
+    return result;
   };
 }
 
@@ -145,12 +158,17 @@ inline std::pair<std::string, std::uint16_t> address_and_port(const Value& value
   return {ip, *number};
 }
 
-/// LTE tracking areas of these PLMNs.
-inline auto tracking_areas(const std::vector<Plmn>& plmns) {
-  return list([&plmns](const Value& value) {
-    const auto range =
-        value.parsed(TrackingAreaRange::parse, R"(a tracking area such as "262-01-7" or "262-01-10..19")");
-    if (range.first.radio() != Radio::lte) value.expect("an LTE tracking area");
+/// Tracking areas of these PLMNs, and of `radio` if it is given.
+inline auto tracking_areas(const std::vector<Plmn>& plmns, std::optional<Radio> radio = {}) {
+  return list([&plmns, radio](const Value& value) {
+    const std::string area = to_string(TrackingArea({262, 1}, 7, radio.value_or(Radio::lte)));
+    const auto range = value.parsed(TrackingAreaRange::parse,
+                                    "a tracking area such as " + quote(area) + " or " + quote(area + "..19"));
+    if (radio && range.first.radio() != radio) {
+      constexpr std::array<std::string_view, 4> kAreas{"an LTE tracking area", "an NR tracking area",
+                                                       "a UMTS location area", "a GSM location area"};
+      value.expect(std::string(kAreas.at(static_cast<std::size_t>(*radio))) + " such as " + quote(area));
+    }
     // With no PLMN at all, that is the fault to report.
     if (!plmns.empty() && std::ranges::find(plmns, range.first.plmn()) == plmns.end()) {
       value.expect("a tracking area of a PLMN in network.plmns");

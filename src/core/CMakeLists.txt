@@ -2,7 +2,7 @@
 cbc_module(core
   SOURCES admission.cpp answers.cpp approval.cpp commands.cpp core.cpp delivery.cpp dispatch.cpp
           exchange.cpp findings.cpp floods.cpp recovery.cpp references.cpp
-          journal.cpp network.cpp node_list.cpp radio.cpp reconcile.cpp reports.cpp requests.cpp
+          journal.cpp network.cpp node_list.cpp radio.cpp radios.cpp reconcile.cpp reports.cpp requests.cpp
           revision.cpp roster.cpp
           serials.cpp stall.cpp status.cpp timers.cpp tracked_alert.cpp verdict.cpp
   PUBLIC cbc::base cbc::cell_table)

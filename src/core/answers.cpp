@@ -148,7 +148,7 @@ void Delivery::settle_write(Seat seat, const Exchange::Outcome& outcome, SteadyT
     return;
   }
 
-  // Requests on one association are handled in order, so nothing older is still to be carried out.
+  // Requests on one link are handled in order, so nothing older is still to be carried out.
   seat.record.unanswered[kWrite] -= current & known.assigned;
   seat.record.unanswered[kStop] -= current;
   known.to_write -= counts;
@@ -199,7 +199,7 @@ void Delivery::settle_stop(Seat seat, const Exchange::Outcome& outcome, Now now)
     return;
   }
 
-  // An MME forgets a tracking area while its eNBs are out of reach, and they may well go on broadcasting.
+  // A peer forgets a tracking area while its nodes are out of reach, and they may well go on broadcasting.
   CellSet unreached =
       now.wall >= progress_.runs_out ? CellSet{} : in_unknown_areas(outcome) & at_risk & known.to_stop;
   if (verdict == Verdict::accepted && !unreached.empty()) {

@@ -61,8 +61,10 @@ Totals Core::totals() const {
   for (const auto& [id, entry] : engine_->roster.unfinished()) {
     if (has_ended(entry->tracked.state())) continue;
     ++totals.alerts[static_cast<std::size_t>(entry->tracked.state())];
-    for (std::size_t state = 0; state < kCellStateCount; ++state)
-      totals.cells[state] += entry->tracked.cell_counts()[state];
+    for (std::size_t radio = 0; radio < kRadioCount; ++radio) {
+      for (std::size_t state = 0; state < kCellStateCount; ++state)
+        totals.cells[radio][state] += entry->tracked.cell_counts()[radio][state];
+    }
   }
   return totals;
 }

@@ -17,8 +17,11 @@ Delivery::Delivery(Network& network, Broadcast broadcast, Progress progress)
   CellSet orphans = progress_.stranded;
   for (LegProgress& stored : std::exchange(progress_.legs, {})) {
     const auto pool = std::ranges::find(network.pools, stored.pool, &Pool::name);
-    if (pool == network.pools.end()) {
-      orphans |= stored.written | stored.to_stop | stored.unconfirmed;
+    const CellSet owed = stored.written | stored.to_stop | stored.unconfirmed;
+    // Its name may have passed to a pool of another radio.
+    if (pool == network.pools.end() ||
+        !network.cells_of(pool->radio).includes(real(owed | stored.assigned))) {
+      orphans |= owed;
       continue;
     }
     LegProgress& known = route_for(static_cast<std::size_t>(pool - network.pools.begin())).known;

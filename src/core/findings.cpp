@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "radios.hpp"
 #include "requests.hpp"
 
 namespace cbc::core {
@@ -70,7 +71,15 @@ std::vector<std::string> objects_of(const Finding& finding, const cells::Table& 
   return objects;
 }
 
-std::string detail_of(const Finding& finding) {
+/// Where radios are mixed, or might be beyond what an alarm lists, it is a word for all.
+std::string_view node_word_of(const CellSet& cells, const cells::Table& table) {
+  const auto ids = ids_of(cells, table);
+  const auto is_like_first = [&](CellId id) { return id.radio() == ids.front().radio(); };
+  const bool alike = !ids.empty() && ids.size() == cells.size() && std::ranges::all_of(ids, is_like_first);
+  return alike ? node_word(ids.front().radio()) : "base station";
+}
+
+std::string detail_of(const Finding& finding, const cells::Table& table) {
   const std::size_t count = real(finding.cells).size();
   const std::string extent =
       count == 0 ? "cells outside the cell database" : fmt::format("{} cell{}", count, count == 1 ? "" : "s");
@@ -78,7 +87,8 @@ std::string detail_of(const Finding& finding) {
     case AlarmKind::broadcast_empty_area:
       return fmt::format("in the Broadcast Empty Area List: {} not on air", extent);
     case AlarmKind::not_scheduled:
-      return fmt::format("{} left out by eNBs that scheduled others", extent);
+      return fmt::format("{} left out by {}s that scheduled others", extent,
+                         node_word_of(real(finding.cells), table));
     case AlarmKind::unknown_tracking_area:
       return fmt::format("{} in tracking areas that the peer does not know", extent);
     case AlarmKind::no_route:
@@ -109,7 +119,7 @@ std::map<AlarmKey, Alarm> spell_out(const std::string& alert, const std::vector<
   }
   std::map<AlarmKey, Alarm> alarms;
   for (const auto& [key, finding] : merged)
-    alarms.emplace(key, Alarm{key, objects_of(finding, table), detail_of(finding)});
+    alarms.emplace(key, Alarm{key, objects_of(finding, table), detail_of(finding, table)});
   return alarms;
 }
 

@@ -9,7 +9,7 @@
 namespace cbc::core {
 namespace {
 
-/// Enough for 10,000 eNBs to fail and come back.
+/// Enough for 10,000 nodes to fail and come back.
 constexpr Allowance::Rate kNodeReports{25000, 10};
 constexpr Allowance::Rate kLogLines{1000, 1};
 constexpr Seconds kOmissionPeriod{10};

@@ -12,7 +12,7 @@ Network::Network(Settings configured, std::shared_ptr<const cells::Table> table,
     : settings(std::move(configured)), learned(std::move(record)) {
   for (const PeerSettings& peer : settings.peers) {
     auto pool = std::ranges::find(pools, peer.pool, &Pool::name);
-    if (pool == pools.end()) pool = pools.insert(pool, Pool{.name = peer.pool});
+    if (pool == pools.end()) pool = pools.insert(pool, Pool{.name = peer.pool, .radio = peer.radio()});
     pool->members.push_back(peers.size());
     for (const auto& range : peer.areas) {
       if (std::ranges::find(pool->areas, range) == pool->areas.end()) pool->areas.push_back(range);
@@ -28,6 +28,19 @@ void Network::use_table(std::shared_ptr<const cells::Table> table) {
   for (Pool& pool : pools) {
     pool.cells = table_->cells_in(pool.areas) | everywhere();
     routed_ |= pool.cells;
+  }
+  for (std::size_t radio = 0; radio < kRadioCount; ++radio)
+    by_radio_[radio] = table_->cells_in(std::array{every_area(static_cast<Radio>(radio))});
+}
+
+void Network::count(const CellStates& cells, RadioCounts& counts) const {
+  const bool mixed = std::ranges::count(by_radio_, false, &CellSet::empty) > 1;
+  for (std::size_t radio = 0; radio < kRadioCount; ++radio) {
+    if (by_radio_[radio].empty()) continue;
+    for (std::size_t state = 0; state < kCellStateCount; ++state) {
+      const CellSet& all = cells.by_state[state];
+      counts[radio][state] += mixed ? (all & by_radio_[radio]).size() : all.size();
+    }
   }
 }
 

@@ -7,6 +7,7 @@
 #include "cbc/core/records.hpp"
 #include "cbc/core/settings.hpp"
 #include "cbc/core/signals.hpp"
+#include "cbc/core/status.hpp"
 
 namespace cbc::core {
 
@@ -33,6 +34,7 @@ struct Peer {
 
 struct Pool {
   std::string name;
+  Radio radio{};
   /// In the order in which they are tried.
   std::vector<std::size_t> members;
   std::vector<TrackingAreaRange> areas;
@@ -52,6 +54,9 @@ class Network {
   const std::shared_ptr<const cells::Table>& shared_table() const { return table_; }
   /// The cells that some pool serves.
   const CellSet& routed() const { return routed_; }
+  const CellSet& cells_of(Radio radio) const { return by_radio_[static_cast<std::size_t>(radio)]; }
+  /// Adds those cells to `counts`.
+  void count(const CellStates& cells, RadioCounts& counts) const;
   /// Whether any member of the pool is up, or has yet to fail its first attempt.
   bool is_reachable(std::size_t pool) const;
   std::optional<std::size_t> first_up(std::size_t pool) const;
@@ -66,6 +71,7 @@ class Network {
  private:
   std::shared_ptr<const cells::Table> table_;
   CellSet routed_;
+  std::array<CellSet, kRadioCount> by_radio_;
 };
 
 }  // namespace cbc::core

@@ -70,7 +70,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   return revived;
 }
 
-/// An MME asks every node of a tracking area, so nodes without a targeted cell answer empty as well.
+/// A peer asks every node of a tracking area, so nodes without a targeted cell answer empty as well.
 void Delivery::note_empty_nodes(const std::string& peer, const std::vector<NodeId>& nodes) {
   if (nodes.empty()) return;
   const cells::Table& table = network_->table();
@@ -99,7 +99,7 @@ void Delivery::close_window(Route route, const Window& window) {
   }
   if (missing.empty()) return;
   if (route.leg.last_heard < window.opened) {
-    // MMEs need not send indications. From one that does, silence is reason enough to write again.
+    // Peers need not send indications. From one that does, silence is reason enough to write again.
     if (network_->reports(window.peer, Procedure::write)) route.leg.to_refresh |= missing;
     return;
   }

@@ -88,7 +88,7 @@ void Core::Engine::run_timers(Now now) {
     connect_deadline_.reset();
     for (std::size_t peer = 0; peer < network.peers.size(); ++peer) {
       if (network.peers[peer].state == Peer::State::connecting)
-        take(peer, LinkDown{"no association since the start"}, now);
+        take(peer, LinkDown{"no connection since the start"}, now);
     }
   }
   if (!exhausted_.empty()) {

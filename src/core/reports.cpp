@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine.hpp"
+#include "radios.hpp"
 
 namespace cbc::core {
 namespace {
@@ -15,6 +16,11 @@ constexpr Seconds kLongestUnnoticedLoss{30};
 }  // namespace
 
 void Core::Engine::report(std::size_t peer, Report report, Now now) {
+  const Radio radio = network.pools[network.peers[peer].pool].radio;
+  if (const auto foreign = foreign_identity(report, radio)) {
+    report = ProtocolError{
+        fmt::format("a report names {}, but this peer's radio is {}; ignored", *foreign, to_string(radio))};
+  }
   const bool restart = std::holds_alternative<Restart>(report);
   const bool of_node = restart || std::holds_alternative<Failure>(report);
   const bool of_link = std::holds_alternative<LinkUp>(report) || std::holds_alternative<LinkDown>(report);
@@ -123,10 +129,11 @@ void Core::Engine::take(std::size_t peer, const Indication& indication, Now now)
   const Sweep* sweep = indication.procedure == Procedure::stop ? find_sweep(indication.key) : nullptr;
   Delivery* delivery = roster.touch(indication.key);
   if (delivery == nullptr && sweep == nullptr) {
-    log(false, fmt::format("{}: indication for {}/{} with {} cells and {} empty eNBs, which is no broadcast "
-                           "of ours; ignored",
-                           name, indication.key.message_id, indication.key.serial_number,
-                           indication.cells.size(), indication.empty_nodes.size()));
+    log(false,
+        fmt::format("{}: indication for {}/{} with {} cells and {} empty {}s, which is no broadcast "
+                    "of ours; ignored",
+                    name, indication.key.message_id, indication.key.serial_number, indication.cells.size(),
+                    indication.empty_nodes.size(), node_word(network.pools[network.peers[peer].pool].radio)));
     return;
   }
   if (network.learned.reporting[index_of(indication.procedure)].insert(name).second) journal.note_network();
@@ -145,7 +152,7 @@ void Core::Engine::take(std::size_t peer, const Indication& indication, Now now)
 void Core::Engine::take_scheduled(Delivery& delivery, std::size_t peer, const Indication& indication,
                                   Now now) {
   if (is_etws(delivery.broadcast().level)) {
-    // An MME answers before its eNBs act, so what was written again on its answer may have got there first.
+    // A peer answers before its nodes act, so what was written again on its answer may have got there first.
     const CellSet replaced = network.table().find_all(indication.cells);
     roster.touch_each([&](Delivery& other) {
       if (&other != &delivery) other.rewrite(replaced & other.progress().on_air);
@@ -218,7 +225,8 @@ void Core::Engine::note_cells(std::string_view type, std::size_t peer, NodeId no
                               const std::vector<CellId>& cells, WallTime now) {
   Event event{
       .time = now, .type = std::string(type), .peer = network.peers[peer].name, .subject = to_string(node)};
-  std::string text = fmt::format("{}: {} at eNB {}:", event.peer, type, event.subject);
+  std::string text =
+      fmt::format("{}: {} at {} {}:", event.peer, type, node_word(node.radio()), event.subject);
   for (const CellId cell : cells) text += " " + event.objects.emplace_back(to_string(cell));
   log(true, std::move(text));
   journal.note(std::move(event));

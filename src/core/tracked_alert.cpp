@@ -101,8 +101,7 @@ void TrackedAlert::assess(Now now, Actions& actions, std::vector<Event>& events)
   cell_counts_ = {};
   for (const Delivery& delivery : deliveries_) {
     delivery.add_findings(cells.emplace_back(delivery.cell_states()), findings);
-    for (std::size_t state = 0; state < kCellStateCount; ++state)
-      cell_counts_[state] += cells.back().by_state[state].size();
+    network_->count(cells.back(), cell_counts_);
   }
   const AlertState state = state_of(cells);
   if (has_ended(state)) findings.clear();

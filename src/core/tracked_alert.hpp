@@ -25,7 +25,7 @@ class TrackedAlert {
 
   /// As of the latest `assess`.
   AlertState state() const { return state_; }
-  const std::array<std::size_t, kCellStateCount>& cell_counts() const { return cell_counts_; }
+  const RadioCounts& cell_counts() const { return cell_counts_; }
   /// Works out state and alarms, and adds what changed to `actions` and `events`.
   void assess(Now now, Actions& actions, std::vector<Event>& events);
   /// When to assess again, if the objects of a large alarm are out of date.
@@ -45,7 +45,7 @@ class TrackedAlert {
   AlertState state_;
   /// A held message has not expired.
   bool waiting_ = false;
-  std::array<std::size_t, kCellStateCount> cell_counts_{};
+  RadioCounts cell_counts_{};
   std::vector<Finding> findings_;
   std::map<AlarmKey, Alarm> alarms_;
   SteadyTime next_listing_;

@@ -109,6 +109,7 @@ std::vector<NodeId> Delivery::failed_nodes(const CellStates& cells) const {
 
 BroadcastStatus Delivery::status(CellStates cells) const {
   BroadcastStatus status{.broadcast = broadcast_, .failed_nodes = failed_nodes(cells)};
+  network_->count(cells, status.radios);
   status.cells = std::move(cells);
   for (std::size_t pool = 0; pool < network_->pools.size(); ++pool) {
     const auto index = find_leg(pool);

@@ -2,8 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include "cbc/sbcap/link.hpp"
-
 namespace cbc::service {
 namespace {
 
@@ -27,52 +25,30 @@ Centre::Centre(io::Loop& loop, const config::Config& config, Parts parts)
       timer_(loop),
       refusals_(loop, std::bind_front(&Centre::record, this)),
       alerts_per_second_(config.limits.alerts_per_second),
-      trace_(std::move(parts.trace)),
-      mmes_(config.mmes),
+      links_(loop, std::move(parts.trace), std::bind_front(&Centre::on_report, this)),
       storage_(loop, std::move(parts.store), std::bind_front(&Centre::on_written, this)) {
-  metrics_.set_database_cells(parts.table->current().size());
-  for (const config::Mme& mme : config.mmes) {
-    peer_names_.push_back(mme.name);
-    links_.push_back(connect(mme, config));
-  }
+  count_database(*parts.table);
   schedule_advance();
 }
 
-std::unique_ptr<Link> Centre::connect(const config::Mme& mme, const config::Config& config) {
-  sbcap::LinkOptions options{.name = mme.name,
-                             .endpoint = mme.endpoint,
-                             .sctp = {.max_message = config.limits.peer_message_bytes},
-                             .reconnect_delay = config.core.retry,
-                             .mnc_order = mme.mnc_order.value_or(per::MncOrder::ts_24008)};
-  if (trace_)
-    options.tap = trace_->tap({mme.endpoint.addresses.front(), mme.endpoint.port, options.sctp.ppid});
-  // By name, since a reload moves the peers' places.
-  return sbcap::make_link(loop_, std::move(options), std::bind_front(&Centre::on_report, this, mme.name));
-}
-
-void Centre::reconfigure(const config::Config& config) {
+void Centre::reconfigure(const config::Config& config, const Links::Change& change_links) {
   if (advance_owed_ || reports_wait_) advance();
-  std::vector<std::unique_ptr<Link>> links;
-  std::vector<bool> same_link;
-  for (const config::Mme& mme : config.mmes) {
-    const auto old = std::ranges::find(mmes_, mme.name, &config::Mme::name);
-    same_link.push_back(old != mmes_.end() && old->endpoint == mme.endpoint &&
-                        old->mnc_order == mme.mnc_order);
-    links.push_back(same_link.back() ? std::move(links_[old - mmes_.begin()]) : nullptr);
-  }
-  // The links that end do so first, so that no peer sees two.
-  links_ = std::move(links);
-  mmes_ = config.mmes;
-  for (const std::string& name : std::exchange(peer_names_, {})) {
-    if (std::ranges::count(mmes_, name, &config::Mme::name) == 0) metrics_.forget_peer(name);
-  }
-  for (std::size_t peer = 0; peer < mmes_.size(); ++peer) {
-    peer_names_.push_back(mmes_[peer].name);
-    if (!links_[peer]) links_[peer] = connect(mmes_[peer], config);
+  for (std::size_t peer = 0; peer < links_.size(); ++peer) {
+    if (std::ranges::count(config.core.peers, links_.name(peer), &core::PeerSettings::name) == 0)
+      metrics_.forget_peer(links_.name(peer));
   }
   alerts_per_second_ = config.limits.alerts_per_second;
-  core_.reconfigure(config.core, same_link, Now::from_clocks());
+  core_.reconfigure(config.core, change_links(), Now::from_clocks());
   schedule_advance();
+}
+
+void Centre::count_database(const cells::Table& table) {
+  metrics_.set_database_cells(table.current().size());
+  for (std::size_t index = 0; index < core::kRadioCount; ++index) {
+    const auto radio = static_cast<Radio>(index);
+    const CellSet cells = table.cells_in(std::array{core::every_area(radio)}) & table.current();
+    metrics_.set_database_cells(to_string(radio), cells.size());
+  }
 }
 
 Result<> Centre::check_rate(const core::Actor& actor, const core::Command& command) {
@@ -100,7 +76,7 @@ void Centre::submit(core::Actor actor, core::Command command, std::chrono::stead
 }
 
 void Centre::use_table(std::shared_ptr<const cells::Table> table) {
-  metrics_.set_database_cells(table->current().size());
+  count_database(*table);
   core_.use_table(std::move(table));
   schedule_advance();
 }
@@ -111,10 +87,9 @@ void Centre::record(core::Event event) {
   schedule_advance();
 }
 
-void Centre::on_report(const std::string& name, core::Report report) {
-  const auto peer = static_cast<std::size_t>(std::ranges::find(peer_names_, name) - peer_names_.begin());
+void Centre::on_report(std::size_t peer, core::Report report) {
   if (const auto* response = std::get_if<core::Response>(&report)) {
-    metrics_.count_response(peer_names_[peer], label_of(response->procedure), label_of(response->verdict));
+    metrics_.count_response(links_.name(peer), label_of(response->procedure), label_of(response->verdict));
   }
   core_.report(peer, std::move(report), Now::from_clocks());
   if (std::exchange(reports_wait_, true)) return;
@@ -154,7 +129,7 @@ void Centre::advance() {
   advance_owed_ = reports_wait_ = false;
   const Now now = Now::from_clocks();
   core::Actions actions = core_.advance(now);
-  for (const auto& [peer, request] : actions.sends) links_[peer]->send(request);
+  for (const auto& [peer, request] : actions.sends) links_[peer].send(request);
   const auto sent_at = std::chrono::steady_clock::now();
   for (core::Write& write : actions.writes) refusals_.thin(write.events);
   storage_.write(std::move(actions.writes));
@@ -181,13 +156,13 @@ void Centre::announce(const core::Actions& actions, WallTime now) {
     if (refusals_.may_log(text)) spdlog::log(warning ? spdlog::level::warn : spdlog::level::info, "{}", text);
   }
   for (const auto& [peer, request] : actions.sends) {
-    metrics_.count_request(peer_names_[peer], label_of(request.procedure));
-    spdlog::debug("{}: {} {}/{} for {} cells", peer_names_[peer],
+    metrics_.count_request(links_.name(peer), label_of(request.procedure));
+    spdlog::debug("{}: {} {}/{} for {} cells", links_.name(peer),
                   request.procedure == core::Procedure::write ? "write" : "stop", request.key.message_id,
                   request.key.serial_number, request.cells.size());
   }
   for (const auto& [peer, procedure, latency] : actions.answered)
-    metrics_.observe_response(peer_names_[peer], label_of(procedure), latency);
+    metrics_.observe_response(links_.name(peer), label_of(procedure), latency);
   for (const auto& change : actions.alarms) {
     if (const auto* alarm = std::get_if<Alarm>(&change)) {
       if (alarm->key.kind == AlarmKind::store_failure) store_works_ = false;
@@ -242,12 +217,19 @@ std::string Centre::render_metrics() {
     const auto state = static_cast<core::AlertState>(index);
     if (!has_ended(state)) metrics_.set_live_alerts(to_string(state), totals.alerts.at(index));
   }
-  for (std::size_t index = 0; index < totals.cells.size(); ++index) {
-    metrics_.set_live_cells(to_string(static_cast<core::CellState>(index)), totals.cells.at(index));
+  for (std::size_t index = 0; index < core::kCellStateCount; ++index) {
+    const std::string_view state = to_string(static_cast<core::CellState>(index));
+    std::size_t sum = 0;
+    for (std::size_t radio = 0; radio < core::kRadioCount; ++radio) {
+      const std::size_t count = totals.cells.at(radio).at(index);
+      metrics_.set_live_cells(to_string(static_cast<Radio>(radio)), state, count);
+      sum += count;
+    }
+    metrics_.set_live_cells(state, sum);
   }
-  for (std::size_t peer = 0; peer < peer_names_.size(); ++peer) {
-    metrics_.set_peer_up(peer_names_[peer], core_.is_up(peer));
-    metrics_.set_peer_queue(peer_names_[peer], links_[peer]->queued_octets());
+  for (std::size_t peer = 0; peer < links_.size(); ++peer) {
+    metrics_.set_peer_up(links_.name(peer), core_.is_up(peer));
+    metrics_.set_peer_queue(links_.name(peer), links_[peer].queued_octets());
   }
   const auto [noted, tried] = core_.save_marks();
   metrics_.set_queue_length("commands", submitted_.size());

@@ -13,29 +13,32 @@ Result<> fit_to_transports(config::Config& config) {
   constexpr std::size_t kOctetsPerCell = 13;
   constexpr std::size_t kOtherOctets = 4096;
   const bool has_long_mnc = std::ranges::count(config.network.plmns, 3, &Plmn::mnc_digits) > 0;
-  for (std::size_t index = 0; index < config.mmes.size(); ++index) {
-    const config::Mme& mme = config.mmes[index];
-    if (const auto available = sctp::check_available(mme.endpoint.transport); !available) {
-      return fail(available.error().code, fmt::format("MME {}: {}", mme.name, available.error().detail));
+  for (std::size_t index = 0; index < config.peers.size(); ++index) {
+    const auto* mme = std::get_if<config::Mme>(&config.peers[index]);
+    if (mme == nullptr) continue;
+    const std::string& name = config.core.peers[index].name;
+    if (const auto available = sctp::check_available(mme->endpoint.transport); !available) {
+      return fail(available.error().code, fmt::format("MME {}: {}", name, available.error().detail));
     }
-    const std::size_t octets = sctp::send_limit(mme.endpoint.transport, {});
+    const std::size_t octets = sctp::send_limit(mme->endpoint.transport, {});
     const std::size_t cells = (std::max(octets, 2 * kOtherOctets) - kOtherOctets) / kOctetsPerCell;
     if (std::size_t& most = config.core.peers[index].max_cells_per_request; cells < most) {
       most = cells;
       spdlog::warn(
           "MME {}: the kernel sends at most {} octets, so requests hold at most {} cells; raise "
           "net.core.wmem_max",
-          mme.name, octets, cells);
+          name, octets, cells);
     }
-    if (has_long_mnc && !mme.mnc_order)
-      spdlog::warn("MME {}: MMEs differ in how they pack a three-digit MNC; set mnc_order", mme.name);
+    if (has_long_mnc && !mme->mnc_order)
+      spdlog::warn("MME {}: MMEs differ in how they pack a three-digit MNC; set mnc_order", name);
   }
   return {};
 }
 
 /// Out of descriptors, the server could not even take the connection that sheds an idle one.
 void fit_to_descriptors(config::Config& config) {
-  const std::size_t others = 64 + 2 * (config.mmes.size() + config.clients.size());
+  const std::size_t others = 64 + 2 * (config.peers.size() + config.clients.size()) +
+                             (config.sbi ? config.sbi->server.max_connections : 0);
   std::size_t& connections = config.http.server.max_connections;
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= connections + others) return;

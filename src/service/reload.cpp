@@ -13,8 +13,8 @@ namespace {
 
 /// What `merged` takes from the new file: these tables and keys, without those of the second list.
 constexpr auto kReloaded =
-    std::to_array<std::string_view>({"client", "cap", "broadcast", "timers", "cells", "limits", "mme", "http",
-                                     "console", "network.local_languages", "log.level"});
+    std::to_array<std::string_view>({"client", "cap", "broadcast", "timers", "cells", "limits", "mme", "amf",
+                                     "sbi", "http", "console", "network.local_languages", "log.level"});
 constexpr auto kFixed = std::to_array<std::string_view>(
     {"http.listen", "broadcast.geographical_scope", "limits.peer_message_bytes", "timers.reconnect_ms"});
 
@@ -33,7 +33,8 @@ config::Config merged(const config::Config& old, config::Config read) {
   next.cells = read.cells;
   next.console = std::move(read.console);
   next.log.level = std::move(read.log.level);
-  next.mmes = std::move(read.mmes);
+  next.peers = std::move(read.peers);
+  next.sbi = std::move(read.sbi);
   next.limits = read.limits;
   next.limits.peer_message_bytes = old.limits.peer_message_bytes;
   next.core = std::move(read.core);
@@ -72,11 +73,13 @@ Result<std::vector<std::string>> Service::apply(config::Config read, http::Serve
   if (!renew_server) return fail(renew_server.error());
   const auto renew_webhooks = webhooks_->prepare(next);
   if (!renew_webhooks) return fail(renew_webhooks.error());
+  const auto change_links = centre_.links().prepare(next);
+  if (!change_links) return fail(change_links.error());
 
   // Nothing fails from here on.
   config_ = std::move(next);
   spdlog::set_level(spdlog::level::from_str(config_.log.level));
-  centre_.reconfigure(config_);
+  centre_.reconfigure(config_, *change_links);
   (*renew_webhooks)();
   (*renew_server)();
   return ignored;

@@ -48,8 +48,11 @@ Result<std::unique_ptr<Service>> Service::start(io::Loop& loop, config::Config c
                       (*database)->table(), std::move(*snmp),   std::move(*pcap)};
   std::unique_ptr<Service> service(
       new Service(loop, std::move(config), std::move(parts), std::move(*database), std::move(*catalogue)));
+  const auto connect = service->centre_.links().prepare(service->config_);
+  if (!connect) return fail(connect.error());
   const auto webhooks = service->webhooks_->prepare(service->config_);
   if (!webhooks) return fail(webhooks.error());
+  (*connect)();
   (*webhooks)();
   service->retention_ = std::make_unique<Retention>(*service);
   return service;

@@ -61,8 +61,10 @@ TEST(Config, LoadsTheExample) {
   expect_defaults(*config);
   EXPECT_EQ(config->store.path, std::filesystem::current_path() / "config/cbcd.db");
   EXPECT_EQ(config->clients[1].role, Role::operator_);
-  EXPECT_EQ(config->mmes[0].endpoint, (sctp::Endpoint{sctp::Transport::kernel, {"127.0.0.1", "127.0.0.2"}}));
-  EXPECT_EQ(config->mmes[1].endpoint, (sctp::Endpoint{sctp::Transport::udp, {"127.0.0.1"}, 29168, 9899}));
+  EXPECT_EQ(std::get<Mme>(config->peers[0]).endpoint,
+            (sctp::Endpoint{sctp::Transport::kernel, {"127.0.0.1", "127.0.0.2"}}));
+  EXPECT_EQ(std::get<Mme>(config->peers[1]).endpoint,
+            (sctp::Endpoint{sctp::Transport::udp, {"127.0.0.1"}, 29168, 9899}));
   EXPECT_EQ(config->core.peers[1].pool, "north");
   EXPECT_EQ(to_string(config->core.peers[1].areas[1].last), "262-01-19");
   EXPECT_EQ(config->snmp_receivers[0].port, 162);
@@ -81,8 +83,9 @@ TEST(Config, TheExampleShowsTheTrueDefaults) {
 
 TEST(Config, TheReferenceHasEveryKey) {
   const std::string reference = read("docs/configuration.md");
-  for (const std::string table : {"[http]", "[http.tls]", "[[client]]", "[cap]", "[broadcast]", "[timers]",
-                                  "[cells]", "[limits]", "[log]", "[console]", "[[mme]]", "[[snmp.receiver]]"}) {
+  for (const std::string table :
+       {"[http]", "[http.tls]", "[[client]]", "[cap]", "[broadcast]", "[timers]", "[cells]", "[limits]",
+        "[log]", "[console]", "[[mme]]", "[[amf]]", "[sbi]", "[[snmp.receiver]]"}) {
     const std::string fault = fault_of((kNetwork + kClient).append(table).append("\nx = 1"));
     const auto keys = fault.find("one of ");
     ASSERT_NE(keys, std::string::npos) << fault;
@@ -96,12 +99,15 @@ TEST(Config, TheReferenceHasEveryKey) {
 }
 
 TEST(Config, TakesOnlyTilesWhoseOriginCanGoIntoAHeader) {
-  const auto with = [](const std::string& url) { return kNetwork + kClient + "[console]\ntiles_url = '" + url + "'"; };
+  const auto with = [](const std::string& url) {
+    return kNetwork + kClient + "[console]\ntiles_url = '" + url + "'";
+  };
   const auto config = load_text(with("https://{s}.Example.org:8443/t/{z}/{x}/{y}.png?key=1"));
   ASSERT_TRUE(config) << config.error().detail;
   EXPECT_EQ(config->console.tiles_origin, "https://*.example.org:8443");
-  for (const char* url : {"ftp://example.org/{z}/{x}/{y}", "https://example.org/{z}/{x}", "https:///{z}/{x}/{y}",
-                          "https://example.org; img-src/{z}/{x}/{y}", "https://me@example.org/{z}/{x}/{y}"})
+  for (const char* url :
+       {"ftp://example.org/{z}/{x}/{y}", "https://example.org/{z}/{x}", "https:///{z}/{x}/{y}",
+        "https://example.org; img-src/{z}/{x}/{y}", "https://me@example.org/{z}/{x}/{y}"})
     EXPECT_NE(fault_of(with(url)).find("console.tiles_url"), std::string::npos) << url;
 }
 
@@ -170,6 +176,48 @@ TEST(Config, NamesTheLineAndWhatIsExpected) {
     EXPECT_EQ(fault_of(start + text).substr(0, expected.size()), expected);
   EXPECT_TRUE(fault_of(kNetwork).starts_with("1: client: missing"));
   EXPECT_TRUE(fault_of("").starts_with("1: network: missing"));
+}
+
+const std::string kSbi = "[sbi]\nlisten = '127.0.0.1:7777'\n";
+const std::string kAmf = "[[amf]]\nname = 'b'\nurl = 'http://127.0.0.1:80/root/'\n";
+
+TEST(Config, ReadsAmfsBesideMmes) {
+  const std::string text = kNetwork + kClient + kSbi + kAmf + "tais = ['nr:262-01-16777215']\n" + kMme;
+  const auto config = load_text(text);
+  ASSERT_TRUE(config) << config.error().detail;
+  EXPECT_EQ(config->radios(), (std::vector{Radio::lte, Radio::nr}));
+  EXPECT_EQ(config->core.peers[1].name, "b");
+  EXPECT_EQ(config->core.peers[1].areas[0].last.code(), 0xFFFFFFU);
+  EXPECT_EQ(std::get<Amf>(config->peers[1]).url, "http://127.0.0.1:80/root");
+  EXPECT_TRUE(load_text(kNetwork + kClient + kSbi + "nf_id = '" + config->sbi->nf_id + "'"));
+  EXPECT_EQ(config->sbi->nf_id.substr(13, 2), "-4");
+  EXPECT_EQ(load_text(text)->sbi->nf_id, config->sbi->nf_id);
+  EXPECT_NE(load_text(kNetwork + kClient + "[sbi]\nlisten = '127.0.0.1:7778'")->sbi->nf_id,
+            config->sbi->nf_id);
+  EXPECT_EQ(load_text(kNetwork + kClient + kSbi + kAmf)->radios(), std::vector{Radio::nr});
+}
+
+TEST(Config, RefusesWhatNoAmfCouldWorkWith) {
+  const std::string secure = kSbi + "[[amf]]\nname = 'b'\nurl = 'https://127.0.0.1'\n";
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {kAmf, "11: amf: expected [sbi] too"},
+      {"[sbi]\nlisten = '[::]:80'", "12: sbi.listen: no AMF can connect to a wildcard address"},
+      {"[sbi]\nlisten = '0.0.0.0:80'", "12: sbi.listen: no AMF can connect to a wildcard address"},
+      {kSbi + "nf_id = '3fa85f6457174562b3fc2c963f66afa6'", "13: sbi.nf_id: expected a UUID"},
+      {kSbi + "url = 'http://127.0.0.1/?a'", "13: sbi.url: expected a URL without a query"},
+      {kSbi + kAmf + "tais = ['262-01-7']",
+       "16: amf.tais: expected an NR tracking area such as \"nr:262-01-7\""},
+      {kSbi + kAmf + "pool = 'a'\n" + kMme, "16: amf.pool: expected a pool with one kind of peer"},
+      {kSbi + kAmf + kMme + "pool = 'b'", "14: amf.name: expected a pool with one kind of peer"},
+      {kSbi + kAmf + "ca_file = 'a.pem'", "16: amf.ca_file: this needs an https url"},
+      {secure + "certificate = 'a.pem'", "13: amf.key: missing"},
+      {secure + "key = 'a.key'", "13: amf.certificate: missing"},
+      {secure + "certificate_sha256 = '" + std::string(64, 'a') + "'",
+       "16: amf.certificate_sha256: expected sbi.tls.client_ca too"},
+  };
+  const std::string start = kNetwork + kClient;
+  for (const auto& [text, expected] : faults)
+    EXPECT_EQ(fault_of(start + text).substr(0, expected.size()), expected);
 }
 
 TEST(Config, NeverShowsATokenGivenInPlaceOfItsHash) {

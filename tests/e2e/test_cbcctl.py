@@ -89,7 +89,10 @@ def test_geocodes_peers_and_a_new_token(lab, tmp_path):
     assert "to 12 cells" in ctl(client, "alerts", "preview", "--text", "Hi.", "--geocode", "ZONE=west").stdout
     (tmp_path / "token").write_text(token + "\n")
     peers = ctl(lab.cbcd.cbe, "peers", "--token-file", tmp_path / "token").stdout
-    assert [line.split() for line in peers.splitlines()[:2]] == [["NAME", "POOL", "STATE"], ["mme-a", "mme-a", "up"]]
+    assert [line.split() for line in peers.splitlines()[:2]] == [
+        ["NAME", "POOL", "STATE", "KIND", "RADIO"],
+        ["mme-a", "mme-a", "up", "mme", "lte"],
+    ]
 
 
 def test_tls_and_client_certificates(cbcd, pki):  # noqa: F811

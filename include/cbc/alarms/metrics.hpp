@@ -34,6 +34,9 @@ class Metrics {
   void set_live_alerts(std::string_view state, std::size_t count);
   void set_live_cells(std::string_view state, std::size_t count);
   void set_database_cells(std::size_t count);
+  /// The same two for one radio.
+  void set_live_cells(std::string_view radio, std::string_view state, std::size_t count);
+  void set_database_cells(std::string_view radio, std::size_t count);
   /// Call it for each peer at the start, so that its series exist.
   void set_peer_up(std::string_view peer, bool up);
   void set_peer_queue(std::string_view peer, std::size_t octets);

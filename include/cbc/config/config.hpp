@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "cbc/alarms/snmp.hpp"
@@ -113,10 +114,44 @@ struct Console {
 };
 
 struct Mme {
-  std::string name;
   sctp::Endpoint endpoint;
   /// Unset where the file does not say, which is worth a warning with a three-digit MNC.
   std::optional<per::MncOrder> mnc_order;
+  bool operator==(const Mme&) const = default;
+};
+
+struct Amf {
+  /// Its apiRoot, without a slash at the end.
+  std::string url;
+  /// That of TS 38.413 9.3.3.5.
+  per::MncOrder mnc_order = per::MncOrder::ts_36413;
+  std::optional<std::filesystem::path> ca_file;
+  /// What we show it. Both or neither.
+  std::optional<std::filesystem::path> certificate;
+  std::optional<std::filesystem::path> key;
+  /// What its notifications must show, in lower-case hex. Empty for any.
+  std::string certificate_sha256;
+  bool operator==(const Amf&) const = default;
+};
+
+/// How a peer is reached. Its name, pool and areas are in `core::PeerSettings`.
+using Peer = std::variant<Mme, Amf>;
+
+struct PeerKind {
+  /// Of its tables in the file, and in the API.
+  std::string_view key;
+  Radio radio{};
+};
+
+PeerKind kind_of(const Peer& peer);
+
+/// Where AMFs reach us with notifications.
+struct Sbi {
+  http::ServerOptions server;
+  /// What AMFs are told, without a slash at the end. Empty for the address and port of `server`.
+  std::string url;
+  /// A UUID in lower case.
+  std::string nf_id;
 };
 
 struct Config {
@@ -129,14 +164,19 @@ struct Config {
   Limits limits;
   Log log;
   Console console;
-  /// With `[timers]`, where `reconnect_ms` is `retry`. `core.peers[i]` belongs to `mmes[i]`.
+  /// With `[timers]`, where `reconnect_ms` is `retry`. `core.peers[i]` belongs to `peers[i]`.
   core::Settings core;
-  std::vector<Mme> mmes;
+  std::vector<Peer> peers;
+  /// Set wherever there is an AMF.
+  std::optional<Sbi> sbi;
   std::vector<alarms::SnmpReceiver> snmp_receivers;
   /// See `Table::digests`.
   std::map<std::string, std::string> digests;
   alarms::SnmpOptions snmp;
   trace::Options trace;
+
+  /// Those that have a peer. LTE if none has.
+  std::vector<Radio> radios() const;
 };
 
 /// Fails with `invalid_config` and a detail of the form `FILE:LINE: KEY: expected ...`.

@@ -95,7 +95,7 @@ struct Progress {
   CellSet awaited;
   CellSet empty_area;
   CellSet not_scheduled;
-  /// Left out by an MME that reported other nodes.
+  /// Left out by a peer that reported other nodes.
   CellSet left_out;
   /// The nodes behind `empty_area` as they were reported, each with the peer that did.
   std::map<NodeId, std::string> empty_nodes;

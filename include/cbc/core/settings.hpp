@@ -17,6 +17,9 @@ struct PeerSettings {
   std::vector<TrackingAreaRange> areas;
   std::size_t max_cells_per_request = 65535;
   bool operator==(const PeerSettings&) const = default;
+
+  /// All its areas, and those of its pool, are of one radio.
+  Radio radio() const { return areas.empty() ? Radio::lte : areas.front().first.radio(); }
 };
 
 /// Every area of one radio, in any PLMN.

@@ -74,9 +74,16 @@ struct PeerStatus {
 /// No list of nodes or objects is longer than this; the counts are always whole.
 inline constexpr std::size_t kMaxListedObjects = 10000;
 
+inline constexpr std::size_t kRadioCount = 4;
+/// By CellState.
+using CellCounts = std::array<std::size_t, kCellStateCount>;
+/// By Radio.
+using RadioCounts = std::array<CellCounts, kRadioCount>;
+
 struct BroadcastStatus {
   Broadcast broadcast;
   CellStates cells;
+  RadioCounts radios{};
   std::vector<NodeId> failed_nodes;
   std::vector<PeerStatus> peers;
 };
@@ -94,7 +101,7 @@ struct AlertStatus {
 /// Over the alerts that have not ended.
 struct Totals {
   std::array<std::size_t, kAlertStateCount> alerts{};
-  std::array<std::size_t, kCellStateCount> cells{};
+  RadioCounts cells{};
 };
 
 }  // namespace cbc::core

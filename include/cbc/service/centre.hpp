@@ -7,7 +7,7 @@
 #include "cbc/alarms/metrics.hpp"
 #include "cbc/config/config.hpp"
 #include "cbc/core/core.hpp"
-#include "cbc/link/link.hpp"
+#include "cbc/service/links.hpp"
 #include "cbc/service/refusals.hpp"
 #include "cbc/service/storage.hpp"
 
@@ -29,10 +29,11 @@ class Centre {
     std::shared_ptr<trace::Trace> trace;
   };
 
+  /// Its links have to be made before the loop runs.
   Centre(io::Loop& loop, const config::Config& config, Parts parts);
 
-  /// Takes other peers, timers and limits. A peer whose address is the same stays connected.
-  void reconfigure(const config::Config& config);
+  /// Takes other peers, timers and limits. `change_links` is what `links()` prepared for `config`.
+  void reconfigure(const config::Config& config, const Links::Change& change_links);
 
   /// `received` is when the request came, for the latency metric. A Post past its client's rate is refused
   /// at once.
@@ -60,6 +61,7 @@ class Centre {
   alarms::Metrics& metrics() { return metrics_; }
   const alarms::Board& board() const { return board_; }
   store::Reader& reader() { return *reader_; }
+  Links& links() { return links_; }
   Refusals& refusals() { return refusals_; }
   Storage& storage() { return storage_; }
 
@@ -74,17 +76,16 @@ class Centre {
     io::Task task;
   };
 
-  std::unique_ptr<Link> connect(const config::Mme& mme, const config::Config& config);
   Result<> check_rate(const core::Actor& actor, const core::Command& command);
-  void on_report(const std::string& name, core::Report report);
+  void on_report(std::size_t peer, core::Report report);
   void on_written(const std::vector<std::uint64_t>& writes, const Result<>& outcome);
+  void count_database(const cells::Table& table);
   void schedule_advance();
   void advance();
   void announce(const core::Actions& actions, WallTime now);
   void release_waiters(const std::vector<std::string>& changed);
 
   io::Loop& loop_;
-  std::vector<std::string> peer_names_;
   alarms::Metrics metrics_;
   std::unique_ptr<alarms::SnmpNotifier> snmp_;
   alarms::Board board_;
@@ -106,10 +107,7 @@ class Centre {
   std::size_t alerts_per_second_;
   std::map<std::string, Allowance> rates_;
 
-  std::shared_ptr<trace::Trace> trace_;
-  /// What each link was made from.
-  std::vector<config::Mme> mmes_;
-  std::vector<std::unique_ptr<Link>> links_;
+  Links links_;
   Storage storage_;
 };
 

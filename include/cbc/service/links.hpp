@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "cbc/config/config.hpp"
+#include "cbc/io/loop.hpp"
+#include "cbc/link/link.hpp"
+
+namespace cbc::namf {
+class Inbox;
+}
+
+namespace cbc::service {
+
+/// Fails where a link, or the server for notifications, could not use the files that `config` names.
+Result<> check_link_files(io::Loop& loop, const config::Config& config);
+
+/// The link to each configured peer, of whatever kind, in the order of `config::Config::peers`.
+class Links {
+ public:
+  using ReportHandler = std::function<void(std::size_t peer, core::Report)>;
+  /// Puts other peers in force, and tells for each whether its link is the one it had before.
+  using Change = std::function<std::vector<bool>()>;
+
+  /// `trace` may be null. There is no link before the first change.
+  Links(io::Loop& loop, std::shared_ptr<trace::Trace> trace, ReportHandler on_report)
+      : loop_(loop), trace_(std::move(trace)), on_report_(std::move(on_report)) {}
+
+  /// Does all that can fail, and changes nothing.
+  Result<Change> prepare(const config::Config& config);
+
+  std::size_t size() const { return entries_.size(); }
+  const std::string& name(std::size_t peer) const { return entries_[peer].name; }
+  Link& operator[](std::size_t peer) { return *entries_[peer].link; }
+
+ private:
+  /// What a link to an AMF is made from, beside its own table.
+  struct SbiParts {
+    std::shared_ptr<namf::Inbox> inbox;
+    std::string address;
+    std::uint16_t port = 0;
+    bool tls = false;
+    std::string nf_id;
+    Millis response{};
+    bool operator==(const SbiParts&) const = default;
+  };
+  struct Entry {
+    std::string name;
+    config::Peer peer;
+    std::unique_ptr<Link> link;
+  };
+
+  /// Fills `next`, and gives what remains to be done for it.
+  Result<io::Task> prepare_sbi(const config::Config& config, SbiParts& next);
+  std::vector<bool> replace(const config::Config& config, SbiParts sbi);
+  std::unique_ptr<Link> connect(const std::string& name, const config::Mme& mme,
+                                const config::Config& config);
+  std::unique_ptr<Link> connect(const std::string& name, const config::Amf& amf,
+                                const config::Config& config);
+  Link::ReportHandler handler_for(const std::string& name);
+  trace::Tap tap(const trace::Peer& peer) const;
+
+  io::Loop& loop_;
+  std::shared_ptr<trace::Trace> trace_;
+  ReportHandler on_report_;
+  SbiParts sbi_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace cbc::service

@@ -1,0 +1,159 @@
+#include "peers.hpp"
+
+#include <unistd.h>
+
+#include <array>
+
+#include "values.hpp"
+
+namespace cbc::config {
+namespace {
+
+/// In the order of `Peer`'s alternatives.
+constexpr std::array<PeerKind, std::variant_size_v<Peer>> kPeerKinds{
+    {{"mme", Radio::lte}, {"amf", Radio::nr}}};
+
+per::MncOrder as_mnc_order(const Value& value) {
+  // NGAP packs a PLMN as S1AP does.
+  return value.choice({"ts_24008", "ts_36413", "ts_38413"}) == 0 ? per::MncOrder::ts_24008
+                                                                 : per::MncOrder::ts_36413;
+}
+
+/// TS 29.501 4.4.1.
+std::string as_api_root(const Value& value) {
+  const http::Url url = as::url(value);
+  if (url.target.find('?') != std::string::npos) value.expect("a URL without a query");
+  std::string root = (url.tls ? "https://" : "http://") + url.authority + url.target;
+  while (root.ends_with('/')) root.pop_back();
+  return root;
+}
+
+/// Of 32 hex digits.
+std::string with_hyphens(std::string uuid) {
+  for (const std::size_t place : {8, 13, 18, 23}) uuid.insert(place, 1, '-');
+  return uuid;
+}
+
+std::string as_uuid(const Value& value) {
+  constexpr std::string_view kExpected = R"(a UUID such as "3fa85f64-5717-4562-b3fc-2c963f66afa6")";
+  std::string given = to_lower(value.text(kExpected));
+  std::string digits = given;
+  std::erase(digits, '-');
+  if (digits.size() != 32 || !from_hex(digits) || with_hyphens(digits) != given) value.expect(kExpected);
+  return given;
+}
+
+/// The same at each start, and another for each daemon that an AMF can tell apart. TS 29.571 5.3.2 asks for
+/// the form of version 4.
+std::string derive_nf_id(const Config& config, const Sbi& sbi) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  std::string digits = sha256_hex(std::string(host.data()) + ' ' + sbi.url + ' ' + sbi.server.address + ' ' +
+                                  std::to_string(sbi.server.port) + ' ' +
+                                  std::filesystem::absolute(config.store.path).lexically_normal().string());
+  digits.resize(32);
+  digits[12] = '4';
+  digits[16] = '8';
+  return with_hyphens(std::move(digits));
+}
+
+void read_link(const Config& /*config*/, Mme& mme, Table& table) {
+  table.get("address", mme.endpoint.addresses, as::addresses, Table::required);
+  table.get("port", mme.endpoint.port, as::port);
+  table.get("transport", mme.endpoint.transport, as::choice({"sctp", "sctp-udp"}));
+  table.get("udp_port", mme.endpoint.udp_port, as::port);
+  table.get("mnc_order", mme.mnc_order, as_mnc_order);
+}
+
+void read_link(const Config& config, Amf& amf, Table& table) {
+  table.get("url", amf.url, as_api_root, Table::required);
+  table.get("mnc_order", amf.mnc_order, as_mnc_order);
+  const auto as_tls_file = [&amf](const Value& value) {
+    if (amf.url.starts_with("http://")) value.refuse("this needs an https url");
+    return value.path();
+  };
+  table.get("ca_file", amf.ca_file, as_tls_file);
+  table.get("certificate", amf.certificate, as_tls_file);
+  table.get("key", amf.key, as_tls_file, amf.certificate ? Table::required : Table::optional);
+  if (amf.key && !amf.certificate) table.find("certificate", Table::required);
+  if (const auto value = table.find("certificate_sha256")) {
+    amf.certificate_sha256 = as::fingerprint(*value);
+    if (config.sbi && (!config.sbi->server.tls || !config.sbi->server.tls->client_ca))
+      value->refuse("expected sbi.tls.client_ca too, to verify the certificate");
+  }
+}
+
+/// `named` is the key that put the peer into its pool.
+void check_pool(const Config& config, const core::PeerSettings& peer, const Value& named) {
+  const auto other = std::ranges::find(config.core.peers, peer.pool, &core::PeerSettings::pool);
+  if (other != config.core.peers.end() && other->radio() != peer.radio()) {
+    named.refuse("expected a pool with one kind of peer; " + quote(other->name) + " is in " +
+                 quote(peer.pool) + " too");
+  }
+}
+
+template <class Kind>
+void read_kind(Config& config, Table& root) {
+  const PeerKind kind = kind_of(Kind{});
+  root.tables(kind.key, [&](Table& table) {
+    core::PeerSettings peer{.areas = {core::every_area(kind.radio)}};
+    const auto name = table.find("name", Table::required);
+    if (name) peer.name = as::unique(config.core.peers, &core::PeerSettings::name, as::name)(*name);
+    const auto pool = table.find("pool");
+    peer.pool = pool ? as::name(*pool) : peer.name;
+    if (name) check_pool(config, peer, pool.value_or(*name));
+    Kind link;
+    read_link(config, link, table);
+    table.get("tais", peer.areas, as::tracking_areas(config.network.plmns, kind.radio));
+    table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, 65535));
+    config.peers.emplace_back(std::move(link));
+    config.core.peers.push_back(std::move(peer));
+  });
+}
+
+bool is_wildcard(const std::string& address) { return address.find_first_not_of("0.:") == std::string::npos; }
+
+void read_sbi(Config& config, Table& table) {
+  Sbi& sbi = config.sbi.emplace();
+  sbi.server.max_connections = 256;
+  const auto listen = table.find("listen", Table::required);
+  if (listen) std::tie(sbi.server.address, sbi.server.port) = as::address_and_port(*listen);
+  table.get("url", sbi.url, as_api_root);
+  if (listen && sbi.url.empty() && is_wildcard(sbi.server.address))
+    listen->refuse("no AMF can connect to a wildcard address; expected sbi.url too");
+  sbi.nf_id = derive_nf_id(config, sbi);
+  table.get("nf_id", sbi.nf_id, as_uuid);
+  read_tls(sbi.server, table);
+}
+
+}  // namespace
+
+PeerKind kind_of(const Peer& peer) { return kPeerKinds.at(peer.index()); }
+
+std::vector<Radio> Config::radios() const {
+  std::vector<Radio> found;
+  for (const Peer& peer : peers) {
+    if (std::ranges::count(found, kind_of(peer).radio) == 0) found.push_back(kind_of(peer).radio);
+  }
+  if (found.empty()) found.push_back(Radio::lte);
+  return found;
+}
+
+void read_tls(http::ServerOptions& server, Table& table) {
+  table.table("tls", [&](Table& tls) {
+    server.tls.emplace();
+    tls.get("certificate", server.tls->certificate, as::path, Table::required);
+    tls.get("key", server.tls->key, as::path, Table::required);
+    tls.get("client_ca", server.tls->client_ca, as::path);
+  });
+}
+
+void read_peers(Config& config, Table& root) {
+  root.table("sbi", std::bind_front(read_sbi, std::ref(config)));
+  read_kind<Mme>(config, root);
+  read_kind<Amf>(config, root);
+  if (const auto amfs = root.find("amf"); amfs && !config.sbi)
+    amfs->refuse("expected [sbi] too, with the address at which AMFs notify cbcd");
+}
+
+}  // namespace cbc::config
