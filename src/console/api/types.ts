@@ -66,6 +66,7 @@ export interface Broadcast extends Content {
   number_of_broadcasts: number;
   warning_area_coordinates?: string;
   cells: CellCounts;
+  radios: Record<string, CellCounts>;
   failure_reasons: Record<string, number>;
   failed_nodes: string[];
   peers: { name: string; state: string; cause: string | null; detail?: string }[];
@@ -100,6 +101,8 @@ export interface Alert {
 
 export interface Peer {
   name: string;
+  kind: string;
+  radio: string;
   pool: string;
   state: "up" | "down";
 }

@@ -2,10 +2,10 @@
 
 import { isLive } from "../api/alerts";
 import { ApiError } from "../api/client";
-import type { Alert, CellCounts, CellState } from "../api/types";
+import type { Alert, Broadcast, CellCounts, CellState } from "../api/types";
 import { type Child, h } from "./dom";
-import { number, sentence } from "./format";
-import { CELL_STATES, type Tone, alertLook } from "./words";
+import { count, number, sentence } from "./format";
+import { CELL_STATES, type Tone, alertLook, radioWords } from "./words";
 
 export function mark(tone: Tone): HTMLElement {
   return h("span", { class: `mark ${tone}`, "aria-hidden": "true" });
@@ -49,6 +49,19 @@ export function cellBar(cells: CellCounts): HTMLElement {
     h("div", { class: "bar" }, shares),
     h("div", { class: "row" }, counts),
   );
+}
+
+/** A bar for each radio of a broadcast that has several, so that one radio's failure cannot hide in the sum. */
+export function radioBars({ radios }: Broadcast): HTMLElement[] | null {
+  const bars = Object.entries(radios).map(([radio, cells]) =>
+    h(
+      "div",
+      { class: "radio-bar", "data-radio": radio },
+      h("small", null, `${radioWords(radio)} · ${count(cells.total, "cell")}`),
+      cellBar(cells),
+    ),
+  );
+  return bars.length > 1 ? bars : null;
 }
 
 export function panel(title: Child, ...children: Child[]): HTMLElement {

@@ -38,6 +38,8 @@ export function alertLook({ state, broadcasts }: Alert): { word: string; tone: T
 
 const NODES: Record<string, string> = { lte: "eNB", nr: "gNB", umts: "RNC", gsm: "site" };
 
+const RADIOS: Record<string, string> = { lte: "4G LTE", nr: "5G NR", umts: "3G UMTS", gsm: "2G GSM" };
+
 const REASONS: Record<string, string> = {
   empty_area: "The node reports no broadcast",
   not_scheduled: "The node left the cell out",
@@ -64,6 +66,10 @@ const ALARMS: Record<string, string> = {
   stop_unconfirmed: "A stop is not confirmed",
   protocol_error: "Protocol error",
 };
+
+export function radioWords(radio: string): string {
+  return RADIOS[radio] ?? radio.toUpperCase();
+}
 
 /** What a node of that radio is called. */
 export function nodeWord(radio: string): string {

@@ -6,7 +6,7 @@ import type { Alert, AuditEvent, Broadcast, List } from "../../api/types";
 import { type Child, h } from "../../ui/dom";
 import { count, sentence, some, time } from "../../ui/format";
 import { handset } from "../../ui/handset";
-import { badge, cellBar, empty, note, panel } from "../../ui/parts";
+import { badge, cellBar, empty, note, panel, radioBars } from "../../ui/parts";
 import { type Tone, eventWords } from "../../ui/words";
 import type { Situation } from "./load";
 
@@ -20,8 +20,14 @@ const PEER_TONES: Record<string, Tone> = {
   stopped: "off",
 };
 
-export function cellsPanel({ cells }: Situation): Child {
-  return cells.total > 0 && panel(count(cells.total, "cell"), cellBar(cells));
+function countsDiffer({ broadcasts }: Alert): boolean {
+  return new Set(broadcasts.map(({ radios }) => JSON.stringify(radios))).size > 1;
+}
+
+export function cellsPanel({ alert, cells }: Situation): Child {
+  // Where the texts differ, each shows its own radios.
+  const [first] = countsDiffer(alert) ? [] : alert.broadcasts;
+  return cells.total > 0 && panel(count(cells.total, "cell"), cellBar(cells), first && radioBars(first));
 }
 
 export function peersPanel(alert: Alert): Child {
@@ -59,13 +65,13 @@ function broadcastText(alert: Alert, broadcast: Broadcast, withCells: boolean): 
       repeats && [sentence(timing(broadcast)), h("br")],
       `Message ${message_id} · serial ${serial_number}`,
     ),
-    withCells && cellBar(broadcast.cells),
+    withCells && (radioBars(broadcast) ?? cellBar(broadcast.cells)),
   );
 }
 
 export function textPanels(alert: Alert): Child {
   const { held, broadcasts, ending, notices } = alert;
-  const differ = new Set(broadcasts.map(({ cells }) => JSON.stringify(cells))).size > 1;
+  const differ = countsDiffer(alert);
   const stack = (title: string, ...children: Child[]) => panel(title, h("div", { class: "stack" }, children));
   return [
     held && stack("Awaits approval", heldHandsets(alert, held)),

@@ -7,7 +7,7 @@ import { type Child, h } from "../../ui/dom";
 import { count, some, time } from "../../ui/format";
 import { handset } from "../../ui/handset";
 import { errorNote, note } from "../../ui/parts";
-import { levelWords, reasonWords } from "../../ui/words";
+import { levelWords, radioWords, reasonWords } from "../../ui/words";
 import type { Checked, Composer } from "./composer";
 import type { Wording } from "./draft";
 import { describePlace } from "./places";
@@ -32,12 +32,16 @@ function factsOf(alert: Alert, composer: Composer): Child {
     ["Texts", parts.map((part) => h("div", null, sizeOf(part)))],
   ];
   const failures = Object.entries(alert.broadcasts[0]?.failure_reasons ?? {});
+  const radios = Object.entries(alert.broadcasts[0]?.radios ?? {}).map(
+    ([radio, { total }]) => `${radioWords(radio)}: ${count(total, "cell")}`,
+  );
   const local = composer.context.session.local_languages;
   const primary = (tag: string): string | undefined => tag.toLowerCase().split("-")[0];
   const foreign =
     local.length > 0 && !parts.some((part) => local.map(primary).includes(primary(part.language)));
   return [
     h("p", { class: "reach" }, first.whole_network ? `The whole network: ${cells}` : cells),
+    radios.length > 1 && h("p", null, radios.join(" · ")),
     failures.map(([reason, cells]) =>
       note("bad", `${count(cells, "cell")} would not broadcast it now. ${reasonWords(reason)}.`),
     ),

@@ -45,8 +45,8 @@ export function typedPlaceForm(api: Client, plmn: string, add: (place: Place) =>
       example: "latitude,longitude of each point: 50.9,6.9 50.9,7.0 51.0,7.0",
       read: parsePolygon,
     },
-    geocodeWay(api, "cbc:cell", "Cells", `${plmn}-256001 ${plmn}-256002`),
-    geocodeWay(api, "cbc:tai", "Tracking areas", `${plmn}-7 ${plmn}-10..19`),
+    geocodeWay(api, "cbc:cell", "Cells", `${plmn}-256001 nr:${plmn}-4096001`),
+    geocodeWay(api, "cbc:tai", "Tracking areas", `${plmn}-10..19 nr:${plmn}-7`),
   ];
   const fault = h("div");
   const input = h("input", {

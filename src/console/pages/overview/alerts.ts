@@ -3,7 +3,7 @@ import type { Alert, Broadcast } from "../../api/types";
 import { alertLink } from "../../page";
 import { type Child, h } from "../../ui/dom";
 import { count, some, time } from "../../ui/format";
-import { alertBadge, cellBar, empty, note, statusTag } from "../../ui/parts";
+import { alertBadge, cellBar, empty, note, radioBars, statusTag } from "../../ui/parts";
 import { alertLook, reasonWords } from "../../ui/words";
 
 /** The broadcasts of an alert overlap, so their counts cannot be added. The worst stands for all. */
@@ -31,7 +31,7 @@ function card(alert: Alert): HTMLElement {
   const contents = alert.broadcasts.length > 0 ? alert.broadcasts : (alert.held?.infos ?? alert.ending);
   const first = contents[0];
   const worst = worstOf(alert.broadcasts) ?? worstOf(alert.ending);
-  const differ = new Set(alert.broadcasts.map((each) => JSON.stringify(each.cells))).size > 1;
+  const differ = new Set(alert.broadcasts.map((each) => JSON.stringify(each.radios))).size > 1;
   const facts = [
     alert.sender,
     time(alert.created_at),
@@ -50,7 +50,7 @@ function card(alert: Alert): HTMLElement {
       alertBadge(alert),
     ),
     first?.text && h("p", { class: "alert-card-text", dir: "auto" }, first.text),
-    worst && [failures(worst), cellBar(worst.cells)],
+    worst && [failures(worst), radioBars(worst) ?? cellBar(worst.cells)],
     alert.held &&
       note("warn", `A message from ${alert.held.client} is not sent until an operator approves it.`),
     alert.state === "suspended" &&

@@ -3,7 +3,7 @@ import { alertLink } from "../../page";
 import { type Child, h } from "../../ui/dom";
 import { sentence, some, time } from "../../ui/format";
 import { badge, empty } from "../../ui/parts";
-import { type Tone, alarmWords, eventWords } from "../../ui/words";
+import { type Tone, alarmWords, eventWords, radioWords } from "../../ui/words";
 
 const SEVERITIES: Record<Alarm["severity"], { rank: number; tone: Tone }> = {
   critical: { rank: 0, tone: "bad" },
@@ -32,16 +32,28 @@ function entry(
   );
 }
 
-export function peerList(peers: Peer[]): Child {
-  if (peers.length === 0) return empty("No peer is configured, so nothing can go on air.");
+function peerRow(peers: Peer[], label: Child): HTMLElement {
   const down = peers.filter((peer) => peer.state !== "up");
   const up = peers.filter((peer) => peer.state === "up");
   return h(
     "div",
     { class: "row" },
+    label,
     down.map((peer) => badge("bad", `${peer.name} down`)),
     up.map((peer) => badge("good", `${peer.name} up`)),
   );
+}
+
+export function peerList(peers: Peer[]): Child {
+  if (peers.length === 0) return empty("No peer is configured, so nothing can go on air.");
+  const radios = [...new Set(peers.map((peer) => peer.radio))];
+  const rows = radios.map((radio) =>
+    peerRow(
+      peers.filter((peer) => peer.radio === radio),
+      radios.length > 1 && h("small", null, radioWords(radio)),
+    ),
+  );
+  return h("div", { class: "stack" }, rows);
 }
 
 export function alarmList(alarms: Alarm[]): Child {
