@@ -37,9 +37,9 @@ Result<> serve(const std::string& file, config::Config config) {
   std::unique_ptr<service::Service> service;
   std::unique_ptr<http::Server> server;
   loop.on_signals({SIGTERM, SIGINT, SIGHUP}, [&](int signal) {
+    // Without a server, it is stopping.
+    if (!server) return;
     if (signal == SIGHUP) {
-      // Without a server, it is stopping.
-      if (!server) return;
       notifier.reloading();
       service->reload(file, *server);
       notifier.ready();
@@ -49,7 +49,7 @@ Result<> serve(const std::string& file, config::Config config) {
     notifier.stopping();
     server.reset();
     service->centre().refusals().flush();
-    service->centre().when_saved([&] { loop.stop(); });
+    service->centre().links().leave([&] { service->centre().when_saved([&] { loop.stop(); }); });
   });
 
   auto started = service::Service::start(loop, std::move(config));

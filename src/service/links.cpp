@@ -58,6 +58,14 @@ Result<Links::Change> Links::prepare(const config::Config& config) {
   };
 }
 
+void Links::leave(const io::Task& done) {
+  const auto count_down = [waiting = std::make_shared<std::size_t>(entries_.size() + 1), done] {
+    if (--*waiting == 0) done();
+  };
+  for (const Entry& entry : entries_) entry.link->leave(count_down);
+  count_down();
+}
+
 Result<io::Task> Links::prepare_sbi(const config::Config& config, SbiParts& next) {
   if (!config.sbi) return [] {};
   const http::ServerOptions& server = config.sbi->server;

@@ -29,6 +29,8 @@ class Links {
 
   /// Does all that can fail, and changes nothing.
   Result<Change> prepare(const config::Config& config);
+  /// `Link::leave` for them all.
+  void leave(const io::Task& done);
 
   std::size_t size() const { return entries_.size(); }
   const std::string& name(std::size_t peer) const { return entries_[peer].name; }
