@@ -189,6 +189,8 @@ struct TcpDialer final : Dialer {
   explicit TcpDialer(io::Loop& owner) : loop(owner) {}
 
   std::shared_ptr<Wire> dial(const Url& url, Done done) override {
+    // Reading them takes tens of milliseconds, which a peer in clear should not cost.
+    if (url.tls && std::exchange(lacks_system_authorities, false)) tls.set_default_verify_paths();
     auto wire = std::make_shared<SocketWire>(Socket(loop.context()), url.tls ? &tls : nullptr);
     wire->connect(url, version, done);
     return wire;
@@ -197,6 +199,7 @@ struct TcpDialer final : Dialer {
   io::Loop& loop;
   asio::ssl::context tls{asio::ssl::context::tls_client};
   Version version = Version::http_1_1;
+  bool lacks_system_authorities = false;
 };
 
 }  // namespace
@@ -208,7 +211,7 @@ Result<std::shared_ptr<Dialer>> Dialer::make(io::Loop& loop, const DialerOptions
   dialer->tls.set_verify_mode(asio::ssl::verify_peer);
   ErrorCode error;
   if (!ca_file) {
-    dialer->tls.set_default_verify_paths();
+    dialer->lacks_system_authorities = true;
   } else if (dialer->tls.load_verify_file(*ca_file, error)) {
     return fail("bad_tls", fmt::format("cannot use the CA file {}: {}", ca_file->string(),
                                        std::ifstream(*ca_file) ? error.message() : "it cannot be read"));

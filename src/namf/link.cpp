@@ -17,6 +17,17 @@ Result<h2::Client> make_client(io::Loop& loop, const LinkOptions& options) {
   return h2::Client::make(loop, {options.ca_file, options.certificate, options.key});
 }
 
+using FileTimes = std::vector<std::filesystem::file_time_type>;
+
+FileTimes tls_file_times(const LinkOptions& options) {
+  FileTimes times;
+  for (const auto& file : {options.ca_file, options.certificate, options.key}) {
+    std::error_code missing;
+    if (file) times.push_back(std::filesystem::last_write_time(*file, missing));
+  }
+  return times;
+}
+
 class AmfLink final : public Link {
  public:
   AmfLink(io::Loop& loop, std::shared_ptr<Switchboard> inbox, LinkOptions options, ReportHandler on_report)
@@ -75,10 +86,14 @@ class AmfLink final : public Link {
   }
 
   void connect() {
-    auto client = make_client(loop_, options_);
-    if (!client) return go_down(client.error().detail);
+    // Only if need be, so that an AMF that is down does not hold up the loop at each attempt.
+    if (FileTimes times = tls_file_times(options_); !client_ || times != tls_file_times_) {
+      client_ = make_client(loop_, options_);
+      tls_file_times_ = std::move(times);
+    }
+    if (!client_) return go_down(client_.error().detail);
     channel_ = std::make_unique<Channel>(
-        std::move(*client), options_.url,
+        *client_, options_.url,
         h2::ConnectionOptions{.ping_interval = options_.ping_interval,
                               .ping_timeout = options_.ping_interval},
         Channel::Events{
@@ -102,6 +117,8 @@ class AmfLink final : public Link {
   LinkOptions options_;
   std::shared_ptr<ReportHandler> on_report_;
   std::string secret_;
+  Result<h2::Client> client_ = fail("bad_tls", "not read yet");
+  FileTimes tls_file_times_;
   std::unique_ptr<Channel> channel_;
   Subscriptions subscriptions_;
   /// While the link is up.

@@ -64,9 +64,9 @@ struct LinkOptions {
 /// Fails with `bad_tls` where a link could not use the files of `options`.
 Result<> check_tls(io::Loop& loop, const LinkOptions& options);
 
-/// A link to one AMF, which reads its TLS files anew for each attempt to connect. Every loss and every failed
-/// attempt is reported as LinkDown. The handler is not called from inside this function, and may destroy the
-/// link.
+/// A link to one AMF, which reads TLS files that have changed before it connects again. Every loss and every
+/// failed attempt is reported as LinkDown. The handler is not called from inside this function, and may
+/// destroy the link.
 std::unique_ptr<Link> make_link(io::Loop& loop, std::shared_ptr<Inbox> inbox, LinkOptions options,
                                 Link::ReportHandler on_report);
 
