@@ -43,13 +43,13 @@ void ies(auto& pdu, Is<CancelRequest> auto& m) {
 void ies(auto& pdu, Is<WriteReplaceResponse> auto& m) {
   key_ies(pdu, m.key);
   pdu.optional(ie::broadcast_completed_area_list, ignore, m.completed, BroadcastAreaList{});
-  pdu.optional(ie::criticality_diagnostics, ignore, m.diagnostics, per::CriticalityDiagnostics{});
+  pdu.optional(ie::criticality_diagnostics, ignore, m.diagnostics, CriticalityDiagnostics{});
 }
 
 void ies(auto& pdu, Is<CancelResponse> auto& m) {
   key_ies(pdu, m.key);
   pdu.optional(ie::broadcast_cancelled_area_list, ignore, m.cancelled, BroadcastAreaList{});
-  pdu.optional(ie::criticality_diagnostics, ignore, m.diagnostics, per::CriticalityDiagnostics{});
+  pdu.optional(ie::criticality_diagnostics, ignore, m.diagnostics, CriticalityDiagnostics{});
 }
 
 void ies(auto& pdu, Is<RestartIndication> auto& m) {

@@ -41,6 +41,8 @@ constexpr std::size_t kEmergencyAreas = 3;
 constexpr std::size_t kForms = 3;
 using ReportKind = Choice<2 * kForms>;
 
+constexpr const char* kNoSuchTrigger = "its triggering message 3 is outside 0..2";
+
 template <class Item>
 using LongList = ListOf<Item, kMaxListSize>;
 using NgEnbCells = ListOf<Cgi<Radio::lte>, kMaxCellsOfNgEnb>;
@@ -163,5 +165,15 @@ void BroadcastAreaList::write(Writer& out, const CompletedAreaList& report) { wr
 void BroadcastAreaList::read(Reader& in, CompletedAreaList& report) { read_report(in, report); }
 void BroadcastAreaList::write(Writer& out, const CancelledAreaList& report) { write_report(out, report); }
 void BroadcastAreaList::read(Reader& in, CancelledAreaList& report) { read_report(in, report); }
+
+void CriticalityDiagnostics::write(Writer& out, const Diagnostics& value) {
+  if (value.triggering_message == per::MessageKind::outcome) return out.fail(kNoSuchTrigger);
+  per::CriticalityDiagnostics::write(out, value);
+}
+
+void CriticalityDiagnostics::read(Reader& in, Diagnostics& value) {
+  per::CriticalityDiagnostics::read(in, value);
+  if (value.triggering_message == per::MessageKind::outcome) in.fail(kNoSuchTrigger);
+}
 
 }  // namespace cbc::ngap::types

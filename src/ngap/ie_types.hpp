@@ -51,4 +51,10 @@ struct BroadcastAreaList {
   static void read(Reader& in, CancelledAreaList& report);
 };
 
+/// That of SBc-AP, but Triggering Message lacks the value `outcome`.
+struct CriticalityDiagnostics {
+  static void write(Writer& out, const Diagnostics& value);
+  static void read(Reader& in, Diagnostics& value);
+};
+
 }  // namespace cbc::ngap::types

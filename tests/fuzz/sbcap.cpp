@@ -5,23 +5,11 @@
 
 #include "cbc/sbcap/codec.hpp"
 #include "cbc/sbcap/translate.hpp"
-#include "target.hpp"
+#include "pdu.hpp"
 
 namespace cbc::fuzz::sbcap_decoder {
 
 using namespace sbcap;
-
-void check_round_trip(const Message& message, MncOrder order) {
-  const auto bytes = encode(message, order);
-  require(bytes.has_value(), bytes ? "" : "what was read can be written: " + bytes.error().detail);
-  const Decoded again = decode(*bytes, order);
-  require(again.faults.empty() && again.message == message, "what was written reads back the same");
-}
-
-template <class Id>
-void check_identities(const std::vector<Id>& ids) {
-  for (const Id id : ids) require(Id::parse(to_string(id)) == id, "an identity's text reads back");
-}
 
 struct CheckReport {
   void operator()(const core::ProtocolError& error) const { require_message(error.detail); }
@@ -48,19 +36,15 @@ bool receive_pdu(Choice choice, std::string_view input) {
   const MncOrder order = choice[0] ? MncOrder::ts_36413 : MncOrder::ts_24008;
 
   const Decoded decoded = decode(bytes, order);
-  require_utf8(decoded.syntax_error);
-  require(decoded.syntax_error.empty() ? decoded.header.has_value() : !decoded.message,
-          "a PDU has a header or a syntax error, and no message after one");
-  require(decoded.faults.size() <= per::kMaxFaults, "faults are bounded");
+  check_decoded(decoded, order, decode);
   if (decoded.header) require_message(describe(*decoded.header));
   if (!decoded.faults.empty()) require_message(describe(decoded.faults));
-  if (decoded.message && decoded.faults.empty()) check_round_trip(*decoded.message, order);
 
   const Received received = receive(bytes, order);
   for (const core::Report& report : received.reports) std::visit(CheckReport{decoded}, report);
   require(!decoded.usable() || !received.reports.empty(), "a usable message is reported");
   if (received.reply) {
-    check_round_trip(*received.reply, order);
+    check_round_trip(Message{*received.reply}, order, decode);
     require(!receive(*encode(*received.reply, order), order).reply, "an answer draws no answer");
   }
   return decoded.usable();

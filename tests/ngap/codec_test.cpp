@@ -63,6 +63,7 @@ TEST(Codec, NamesTheIeThatCannotHoldItsValue) {
       {CancelRequest{kKey, std::vector{TrackingArea{kPlmn, 1}}}, ie::warning_area_list},
       {CancelRequest{kKey, std::vector{TrackingArea{kPlmn, 1 << 24, Radio::nr}}}, ie::warning_area_list},
       {WriteReplaceResponse{kKey, {{kCell}, {{kArea, {kCell}}}}}, ie::broadcast_completed_area_list},
+      {CancelResponse{kKey, {}, Diagnostics{{}, per::MessageKind::outcome}}, ie::criticality_diagnostics},
       {RestartIndication{{kCell}, kGnb}, ie::tai_list_for_restart},
       {RestartIndication{{kCell}, kGnb, std::vector(2049, kArea)}, ie::tai_list_for_restart},
       {FailureIndication{{}, kGnb}, ie::pws_failed_cell_id_list},

@@ -126,7 +126,7 @@ TEST(Reports, DiagnosticsAndUnknownIesToNotifyComeBeforeTheIndication) {
 
 TEST(Reports, AFaultyResponseIsDropped) {
   const auto good = raw(WriteReplaceResponse{kKey, {{kCell}}});
-  std::vector pdus(6, good);
+  std::vector pdus(7, good);
   pdus[0].ies[2].value.pop_back();
   expect_dropped(octets(pdus[0]),
                  "Broadcast Completed Area List (IE 13) of criticality ignore is unreadable");
@@ -140,6 +140,8 @@ TEST(Reports, AFaultyResponseIsDropped) {
   expect_dropped(octets(pdus[4]), "IE 999 of criticality reject is unknown");
   pdus[5].header.procedure_code = 9;
   expect_dropped(octets(pdus[5]), "procedure 9 (successful outcome): not a warning message");
+  pdus[6].ies.push_back({ie::criticality_diagnostics, Criticality::ignore, {0x23}});
+  expect_dropped(octets(pdus[6]), "triggering message 3");
   expect_dropped({}, "transfer syntax error");
   expect_dropped(encode(CancelRequest{kKey}).value(), "only a CBCF sends it");
 }

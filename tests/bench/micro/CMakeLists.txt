@@ -5,4 +5,4 @@ endif()
 find_package(GEOS REQUIRED)
 
 cbc_bench(micro SOURCES choice.cpp codec.cpp main.cpp
-  LIBRARIES cbc::cells cbc::sbcap benchmark::benchmark GEOS::geos_c)
+  LIBRARIES cbc::cells cbc::ngap cbc::sbcap benchmark::benchmark GEOS::geos_c)

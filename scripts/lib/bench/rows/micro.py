@@ -23,13 +23,16 @@ def medians(pattern: str, seconds: float) -> dict[str, Json]:
     return {run["run_name"]: run for run in runs if run.get("aggregate_name") == "median"}
 
 
-@row("codec", 40, targets=["bench-micro"])
+@row("codec", 50, targets=["bench-micro"])
 def codec(_: Path) -> Iterator[Figure]:
-    runs = medians("^sbcap", 0.2)
+    runs = medians("^(sbcap|ngap)", 0.2)
     for work, name, goal in [
         ("Encode a request of 65,535 cells", "sbcap_encode/request", 0.7),
         ("Decode it", "sbcap_decode/request", 1.4),
         ("Decode an indication of 65,535 cells", "sbcap_decode/indication", 1.4),
+        ("Encode an NGAP request of 65,535 cells", "ngap_encode/request", 0.7),
+        ("Decode that", "ngap_decode/request", 1.4),
+        ("Decode an NGAP response of 65,535 cells", "ngap_decode/response", 1.4),
     ]:
         yield Figure(work, runs[name]["real_time"], "ms", at_most=goal)
 
