@@ -49,3 +49,7 @@ install_missing() {
   "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+install_node() {
+  command -v npm >/dev/null || install_missing "${node_packages[@]}"
+}

@@ -12,10 +12,11 @@ import threading
 from contextlib import contextmanager
 
 import pytest
+from certificates import pki  # noqa: F401
 from ctl import ctl, ctl_json, environment, stand_in
 from harness import BIN, ROOT
 from running import reload
-from test_tls import cbcd, pki  # noqa: F401
+from test_tls import cbcd  # noqa: F401
 from testbed.process import free_port, wait_for
 from testbed.region import Region
 from testbed.rest import Client
