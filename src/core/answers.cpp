@@ -129,6 +129,11 @@ void Delivery::undo(Seat seat, Procedure procedure, const Exchange::Outcome& out
   seat.known.held |= cells & seat.known.written;
   progress_.awaited |= late - seat.known.to_stop;
   owe_stop(route, late);
+  if (!retimed) return;
+  // Another member may have done its stop before this write, and only be slow to say so.
+  for (Member& other : seat.leg.members) {
+    if (&other != &seat.member) other.exchanges[kStop].outdate(late & wanted());
+  }
 }
 
 CellSet Delivery::in_unknown_areas(const Exchange::Outcome& outcome) const {

@@ -91,6 +91,8 @@ class Delivery {
   void refresh(const CellSet& cells);
   /// The same for all pools, and even for cells that are written meanwhile: a request may still be under way.
   void refresh_all() { refresh_all_ = true; }
+  /// The same for these cells.
+  void recheck(const CellSet& cells) { to_recheck_ |= cells; }
   /// Counts a Stop-All to this peer as the stop that the pool is owed, and says whether it is owed one.
   bool join_stop_all(std::size_t peer, Now now);
   /// The cells where ETWS writes may have replaced other broadcasts since this was last asked.
@@ -242,6 +244,7 @@ class Delivery {
   std::vector<Leg> legs_;
   CellSet displaced_;
   CellSet wiped_;
+  CellSet to_recheck_;
   /// The cells of the latest writes and stops: all that a report of an empty node can be about.
   std::array<CellSet, 2> asked_;
   /// By Procedure: the requests whose reports may still come.

@@ -150,6 +150,8 @@ class Core::Engine {
   bool sweep_owed_ = false;
   std::uint16_t sweep_serial_ = 0;
   std::deque<Sweep> sweeps_;
+  /// A Stop-All went down unanswered with its link. It may yet be carried out, and wipe even newer alerts.
+  SteadyTime sweep_in_doubt_until_ = SteadyTime::min();
   std::vector<Restarted> restarts_;
   std::map<NodeId, RecentRestart> recent_restarts_;
   /// By peer.

@@ -65,8 +65,6 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const CellSet unstopped = stray - owed - confirming;
   route.known.written |= unstopped;
   route.known.held |= stray & route.known.written;
-  // The report could be a late one on an older write, which the next write will show.
-  refresh_all_ = refresh_all_ || !revived.empty();
   return revived;
 }
 

@@ -49,6 +49,7 @@ Actions Core::Engine::advance(Now now) {
   }
   for (Roster::Entry* entry : due) {
     for (Delivery& delivery : entry->tracked.deliveries()) {
+      if (now.steady < sweep_in_doubt_until_) delivery.refresh_all();
       delivery.assign(now);
       delivery.run_timers(now);
     }

@@ -53,7 +53,8 @@ void Core::Engine::take(std::size_t peer, const LinkDown& down, Now now) {
   Peer& link = network.peers[peer];
   if (std::exchange(link.state, Peer::State::down) == Peer::State::down) return;
   const auto is_open_sweep = [&](const Sweep& sweep) { return sweep.peer == peer && !sweep.answered; };
-  const bool sweep_in_doubt = std::erase_if(sweeps_, is_open_sweep) > 0;
+  if (std::erase_if(sweeps_, is_open_sweep) > 0)
+    sweep_in_doubt_until_ = now.steady + network.settings.rewrite;
   // A link is dead for a while before that is noticed. Only a member that was up all that time heard
   // everything.
   const bool covered = std::ranges::any_of(network.pools[link.pool].members, [&](std::size_t member) {
@@ -67,7 +68,6 @@ void Core::Engine::take(std::size_t peer, const LinkDown& down, Now now) {
       if (!entry.finished_at || delivery.may_be_answered()) roster.touch(entry);
       delivery.on_link_down(peer);
       if (!covered) delivery.refresh(link.pool);
-      if (sweep_in_doubt) delivery.refresh_all();
     }
   }
   std::erase_if(recent_restarts_, [&](const auto& entry) { return entry.second.relayed_by.contains(peer); });
@@ -164,6 +164,8 @@ void Core::Engine::take_scheduled(Delivery& delivery, std::size_t peer, const In
     journal.note_network();
     roster.touch_each([&](Delivery& other) {
       if (&other != &delivery) other.rewrite(revived);
+      // Or the report is a late one on an older write, which the next write will show.
+      other.recheck(revived);
     });
   }
 }

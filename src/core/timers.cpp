@@ -42,6 +42,7 @@ CellSet Delivery::to_rewrite() const {
   // Down cells are reloaded when they restart. One with an unreported write may have done so unheard.
   cells -= network_->learned.down - progress_.awaited;
   for (const Leg& leg : legs_) cells |= leg.to_refresh;
+  cells |= to_recheck_;
   if (has_stranger(Stranger::State::empty)) cells.add(kEverywhere);
   return refresh_all_ ? assigned : cells & assigned;
 }
@@ -52,6 +53,7 @@ void Delivery::run_timers(Now now) {
   if (is_due(rewrite_at_, now.steady)) {
     again = to_rewrite();
     refresh_all_ = false;
+    to_recheck_.clear();
   }
   for (auto& requests : recent_) {
     while (!requests.empty() && requests.front().sent_at + 2 * network_->settings.indication < now.steady)
