@@ -11,7 +11,7 @@ TRANSFER = "/namf-comm/v1/non-ue-n2-messages/transfer"
 
 @pytest.fixture
 def lab(start_lab):
-    return start_lab(peers=SET[:1])
+    return start_lab(peers=SET[:1], timers={"rewrite_ms": 1000})
 
 
 def start(lab, text=TEXT):
@@ -114,7 +114,7 @@ def test_subscriptions_do_not_pile_up_over_reconnects_reloads_and_restarts(lab):
 
     old = subscriptions(lab)
     with reloading(lab.cbcd) as settings:
-        settings["amf"][0]["url"] += "/"
+        settings["amf"][0]["url"] = settings["amf"][0]["url"].replace("127.0.0.1", "localhost")
     wait_renewed(lab, old)
     start(lab)
     assert lab.cbcd.stop() == 0
@@ -143,7 +143,7 @@ def test_overload_goes_to_the_next_amf_of_the_set_and_a_bad_request_does_not(sta
     lab = start_lab(peers=SET)
     lab.sim.answer("amf-a", "refuse", status=400, cause="MANDATORY_IE_INCORRECT", times=1)
     wait_state(lab, lab.post(Info("Refused", lab.west.area)), "failed")
-    wait_alarm(lab, "peer_rejected", "mandatory_ie_incorrect; HTTP 400")
+    wait_alarm(lab, "request_rejected", "mandatory_ie_incorrect; HTTP 400")
     assert write_counts(lab) == {"amf-a": 1}
     for status in (429, 503):
         lab.forget_pdus()
@@ -169,7 +169,7 @@ def test_a_redirect_to_an_amf_that_is_not_configured_is_not_followed(start_lab):
         settings["amf"].pop()
     lab.sim.answer("amf-a", "refuse", status=308, location=lab.sim.listeners["amf-b"]["url"] + TRANSFER)
     alert = lab.post(Info(TEXT, lab.west.area))
-    wait_alarm(lab, "peer_rejected", "redirect_not_followed")
+    wait_alarm(lab, "request_rejected", "redirect_not_followed")
     lab.sim.answer("amf-a", "normal")
     lab.wait_on_air(alert, lab.west.cells)
     assert lab.received("amf-b") == []

@@ -137,7 +137,7 @@ def test_a_large_request_survives_a_refused_stream_a_redirect_a_problem_and_goaw
 
 
 def test_lost_subscriptions_are_renewed_and_the_warning_written_again(bench):
-    cbcd, amf = bench.open()
+    cbcd, amf = bench.open(rewrite_ms=500)
     cbcd.wait_peers("up", "amf")
     amf.command("forget")
     alert, broadcast = bench.post()
