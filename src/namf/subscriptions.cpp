@@ -159,9 +159,11 @@ void Subscriptions::delete_replaced(bool were_trusted) {
   for (const Channel::CallId call : std::exchange(deletions_, {})) channel_->cancel(call);
   // An AMF may also drop the old one by itself (TS 29.518 5.2.2.4.2.2), which cannot be told from a loss.
   const auto unsuspected = std::make_shared<bool>(were_trusted);
-  const auto on_deleted = [this, unsuspected](const Result<http::Response>& outcome) {
-    if (outcome && outcome->status == 404 && std::exchange(*unsuspected, false) && up_ && !in_gap_)
-      events_.report(core::ReportGap{.over = true});
+  const auto suspect_loss = [this, unsuspected] {
+    if (std::exchange(*unsuspected, false) && up_ && !in_gap_) events_.report(core::ReportGap{.over = true});
+  };
+  const auto on_deleted = [suspect_loss](const Result<http::Response>& outcome) {
+    if (outcome && outcome->status == 404) suspect_loss();
   };
   for (http::Url& old : std::exchange(replaced_, {})) {
     // An AMF may keep a subscription's place, and one that has restarted may give it out again.
@@ -169,7 +171,11 @@ void Subscriptions::delete_replaced(bool were_trusted) {
       return slot.location && slot.location->target == old.target &&
              origin_of(*slot.location) == origin_of(old);
     });
-    if (!in_use) deletions_.push_back(channel_->call(std::move(old), {.method = "DELETE"}, on_deleted));
+    if (in_use) {
+      suspect_loss();
+    } else {
+      deletions_.push_back(channel_->call(std::move(old), {.method = "DELETE"}, on_deleted));
+    }
   }
 }
 

@@ -60,6 +60,16 @@ TEST_F(AmfSubscriptions, AreNotDeletedWhereARestartedAmfReusesTheirPlaces) {
   EXPECT_EQ(amf.subscriptions.size(), 2U);
 }
 
+TEST_F(AmfSubscriptions, CountAsLostWhereTheirPlacesAreGivenOutAgainWithoutAnOutage) {
+  start();
+  amf.subscriptions.clear();
+  amf.last_id = 0;
+  amf.server->go_away();
+  EXPECT_TRUE(next_report<core::ReportGap>().over);
+  expect_quiet();
+  EXPECT_EQ(amf.subscriptions.size(), 2U);
+}
+
 TEST_F(AmfSubscriptions, AreMadeAgainWhenTheAmfMissesThem) {
   start();
   amf.subscriptions.clear();
