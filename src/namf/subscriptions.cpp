@@ -59,7 +59,7 @@ void Subscriptions::repair() {
 void Subscriptions::pause() {
   timer_.cancel();
   channel_ = nullptr;
-  for (Slot& slot : slots_) slot.call = 0;
+  for (Slot& slot : slots_) slot.call = slot.late = 0;
   deletions_.clear();
   uri_.clear();
   up_ = in_gap_ = false;
@@ -71,6 +71,7 @@ void Subscriptions::end(Channel& channel, const io::Task& done) {
   std::vector<http::Url> places = std::exchange(replaced_, {});
   for (Slot& slot : slots_) {
     channel.cancel(slot.call);
+    channel.cancel(slot.late);
     if (auto location = std::exchange(slot.location, {})) places.push_back(std::move(*location));
   }
   pause();
@@ -89,15 +90,20 @@ void Subscriptions::attempt() {
   for (Slot& slot : slots_) {
     if (!slot.due) continue;
     Body body = write(Subscription{slot.kind, uri_, options_.nf_id});
-    slot.call =
+    const auto call = std::make_shared<Channel::CallId>();
+    const auto on_done = [this, &slot, call](const Result<http::Response>& outcome) {
+      keep_place(slot, outcome);
+      if (*call == slot.call) on_answer(slot, outcome);
+    };
+    slot.call = *call =
         channel_->call(below(options_.url, kSubscriptionsPath),
-                       {.content_type = std::move(body.content_type), .body = std::move(body.data)},
-                       [this, &slot](const Result<http::Response>& outcome) { on_answer(slot, outcome); });
+                       {.content_type = std::move(body.content_type), .body = std::move(body.data)}, on_done);
   }
   timer_.after(options_.response_timeout, [this] {
     for (Slot& slot : slots_) {
       if (slot.call == 0) continue;
-      channel_->cancel(slot.call);
+      channel_->cancel(std::exchange(slot.late, slot.call));
+      channel_->let_lapse(slot.late);
       on_answer(slot, fail("timeout", fmt::format("no answer in {} ms", options_.response_timeout.count())));
     }
   });
@@ -105,21 +111,17 @@ void Subscriptions::attempt() {
 
 void Subscriptions::on_answer(Slot& slot, const Result<http::Response>& outcome) {
   slot.call = 0;
-  auto location = outcome.and_then([&](const http::Response& response) { return judge(response); });
-  if (location) {
-    if (slot.location) replaced_.push_back(std::move(*slot.location));
-    slot.location = std::move(*location);
+  if (const auto made = outcome.and_then([&](const http::Response& response) { return judge(response); })) {
     slot.due = false;
   } else {
-    fault_ = fmt::format("no subscription to {}: {}", to_string(slot.kind), location.error().detail);
+    fault_ = fmt::format("no subscription to {}: {}", to_string(slot.kind), made.error().detail);
   }
   if (std::ranges::any_of(slots_, [](const Slot& other) { return other.call != 0; })) return;
   // A connection's requests fail before its end is told, and that must not pass for a refusal.
   timer_.after(Millis{0}, [this] { conclude(); });
 }
 
-/// Gives the place at which the new subscription can be deleted, if there is one that we may go to.
-Result<std::optional<http::Url>> Subscriptions::judge(const http::Response& response) const {
+Result<> Subscriptions::judge(const http::Response& response) const {
   const std::string body = without_secret(response.body, uri_);
   if (response.status != 201) {
     const auto problem = read_problem(response.content_type, body).value_or(ProblemDetails{});
@@ -129,11 +131,25 @@ Result<std::optional<http::Url>> Subscriptions::judge(const http::Response& resp
   }
   const auto created = read_subscription_created(response.content_type, body);
   if (!created) return fail(created.error());
+  return {};
+}
+
+/// Also from an answer that is late or faulty, or each new attempt would leave one more at the AMF.
+void Subscriptions::keep_place(Slot& slot, const Result<http::Response>& outcome) {
+  if (!outcome || outcome->status / 100 != 2) return;
+  auto place = place_of(*outcome);
+  if (slot.due && place) std::swap(place, slot.location);
+  if (place) replaced_.push_back(std::move(*place));
+}
+
+/// Where the new subscription can be deleted, if there is such a place that we may go to.
+std::optional<http::Url> Subscriptions::place_of(const http::Response& response) const {
   http::Url place = below(options_.url, kSubscriptionsPath);
   if (auto location = channel_->resolve(place, h2::header(response, "location").value_or("")))
     return location;
   // The AMF may know itself by another name than we do.
-  if (!is_path_segment(created->subscription_id)) return std::nullopt;
+  const auto created = read_subscription_created(response.content_type, response.body);
+  if (!created || !is_path_segment(created->subscription_id)) return std::nullopt;
   return below(std::move(place), "/" + created->subscription_id);
 }
 

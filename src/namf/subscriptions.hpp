@@ -35,12 +35,16 @@ class Subscriptions {
     InformationClass kind{};
     bool due = true;
     Channel::CallId call = 0;
+    /// The last one that timed out, whose answer may yet name a subscription.
+    Channel::CallId late = 0;
     std::optional<http::Url> location;
   };
 
   void attempt();
   void on_answer(Slot& slot, const Result<http::Response>& outcome);
-  Result<std::optional<http::Url>> judge(const http::Response& response) const;
+  Result<> judge(const http::Response& response) const;
+  void keep_place(Slot& slot, const Result<http::Response>& outcome);
+  std::optional<http::Url> place_of(const http::Response& response) const;
   void conclude();
   void delete_replaced(bool were_trusted);
   void open_gap();

@@ -75,8 +75,15 @@ struct ScriptedAmf {
       subscriptions[id] = wanted;
       http::Response created = response_of(201, write(SubscriptionCreated{id}));
       created.headers = {{"location", fmt::format("{}{}/{}", url(), kSubscriptionsPath, id)}};
-      responder->respond(std::move(created));
+      if (garbles) created.body = "{";
+      if (!holds) return responder->respond(std::move(created));
+      held.emplace_back([responder, created] { responder->respond(created); });
     }
+  }
+
+  void release() {
+    holds = false;
+    for (const io::Task& answer : std::exchange(held, {})) answer();
   }
 
   std::deque<Asked> asked;
@@ -84,6 +91,10 @@ struct ScriptedAmf {
   int last_id = 0;
   int deletions = 0;
   bool refuses = false;
+  /// With these two it makes each subscription, but spoils the answer or keeps it until `release`.
+  bool garbles = false;
+  bool holds = false;
+  std::vector<io::Task> held;
   std::unique_ptr<h2::Server> server;
 };
 

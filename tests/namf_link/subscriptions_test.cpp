@@ -105,6 +105,26 @@ TEST_F(AmfSubscriptions, ThatAreRefusedHoldUpNoWarningAndAreTriedAgain) {
   EXPECT_EQ(alarm.find(uri.substr(uri.rfind('/'))), std::string::npos) << "the secret is in the alarm";
 }
 
+TEST_F(AmfSubscriptions, ThatAreMadeWithAFaultyAnswerDoNotPileUp) {
+  amf.garbles = true;
+  start();
+  wait_for([&] { return amf.last_id >= 6; });
+  amf.garbles = false;
+  wait_for([&] { return amf.subscriptions.size() == 2; });
+  EXPECT_FALSE(next_report<core::ReportGap>().over);
+  EXPECT_TRUE(next_report<core::ProtocolError>().detail.starts_with("no subscription to PWS-RF: the JSON"));
+}
+
+TEST_F(AmfSubscriptions, ThatAreAnsweredLateDoNotPileUp) {
+  options.response_timeout = Millis{1000};
+  amf.holds = true;
+  start();
+  amf.release();
+  wait_for([&] { return amf.deletions == 2; });
+  EXPECT_TRUE(amf.subscriptions.size() == 2 && amf.subscriptions.contains("3") &&
+              amf.subscriptions.contains("4"));
+}
+
 TEST_F(AmfSubscriptions, FollowTheInboxToANewUrl) {
   start();
   const std::string url = fmt::format("http://localhost:{}/cbcf/", inbox->port());
