@@ -38,6 +38,7 @@ void Subscriptions::renew(Channel& channel) {
   if (ended_) return;
   channel_ = &channel;
   for (Slot& slot : slots_) slot.due = true;
+  outdated_ = true;
   if (uri_.empty()) attempt();
 }
 
@@ -87,6 +88,7 @@ void Subscriptions::end(Channel& channel, const io::Task& done) {
 void Subscriptions::attempt() {
   uri_ = events_.callback_uri();
   fault_.clear();
+  outdated_ = false;
   for (Slot& slot : slots_) {
     if (!slot.due) continue;
     Body body = write(Subscription{slot.kind, uri_, options_.nf_id});
@@ -112,7 +114,7 @@ void Subscriptions::attempt() {
 void Subscriptions::on_answer(Slot& slot, const Result<http::Response>& outcome) {
   slot.call = 0;
   if (const auto made = outcome.and_then([&](const http::Response& response) { return judge(response); })) {
-    slot.due = false;
+    slot.due = outdated_;
   } else {
     fault_ = fmt::format("no subscription to {}: {}", to_string(slot.kind), made.error().detail);
   }

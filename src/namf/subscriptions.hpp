@@ -58,6 +58,8 @@ class Subscriptions {
   /// What the attempt under way tells the AMF. Empty between attempts.
   std::string uri_;
   std::string fault_;
+  /// A new connection has opened since the attempt began, and may lead to an AMF that has restarted.
+  bool outdated_ = false;
   bool up_ = false;
   bool in_gap_ = false;
   bool ended_ = false;

@@ -70,6 +70,18 @@ TEST_F(AmfSubscriptions, CountAsLostWhereTheirPlacesAreGivenOutAgainWithoutAnOut
   EXPECT_EQ(amf.subscriptions.size(), 2U);
 }
 
+TEST_F(AmfSubscriptions, ThatAreAnsweredOnTheOldConnectionAreMadeAgainOnTheNew) {
+  start();
+  amf.holds = true;
+  amf.server->go_away();
+  wait_for([&] { return amf.held.size() == 2; });
+  amf.server->go_away();
+  expect_quiet();
+  amf.subscriptions.clear();
+  amf.release();
+  wait_for([&] { return amf.subscriptions.size() == 2; });
+}
+
 TEST_F(AmfSubscriptions, AreMadeAgainWhenTheAmfMissesThem) {
   start();
   amf.subscriptions.clear();
