@@ -16,6 +16,8 @@ constexpr std::size_t kMaxOpenWithEtws = 64;
 constexpr std::size_t kMaxOverdue = 32;
 /// Times the response timeout, for a body that the AMF does not take.
 constexpr int kLongestUpload = 6;
+/// Somebody on the way gave up waiting, so it is silence and no refusal.
+constexpr int kGatewayTimeout = 504;
 
 bool is_write(const core::Request& request) { return request.procedure == core::Procedure::write; }
 
@@ -122,7 +124,11 @@ void Transfers::on_done(Channel::CallId call, const Result<http::Response>& outc
   Entries& entries = std::ranges::find(open_, call, &Entry::call) != open_.end() ? open_ : overdue_;
   const auto entry = std::ranges::find(entries, call, &Entry::call);
   const core::Request& request = entry->outline.request;
-  if (outcome) {
+  if (outcome && outcome->status == kGatewayTimeout) {
+    spdlog::warn("{}: HTTP 504 for {}/{}; whether it was carried out is unknown", options_.name,
+                 request.key.message_id, request.key.serial_number);
+    if (&entries == &open_) return;
+  } else if (outcome) {
     Answer answer =
         from_answer(request.procedure, request.key, outcome->status, outcome->content_type, outcome->body);
     for (core::Report& report : answer.reports) events_.report(std::move(report));

@@ -63,6 +63,16 @@ TEST_F(AmfTransfers, TellsRefusalsOfTheContentFromOthers) {
   EXPECT_EQ(next_report<core::Response>().cause, "http_502");
 }
 
+TEST_F(AmfTransfers, TakesAGatewayTimeoutForSilence) {
+  start();
+  link->send(write_of(kKey));
+  link->send(stop_of(kKey));
+  expect("write 4371").responder->respond({504, "text/html", "<p>"});
+  // The second shows that the stop did not follow the 504.
+  expect_quiet();
+  expect_quiet();
+}
+
 TEST_F(AmfTransfers, TakesNothingFromAMalformedAnswer) {
   start();
   const Body for_another = write(TransferResponse{.pws = PwsResponseData{51, 4371, 7}});
