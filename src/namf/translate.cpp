@@ -90,6 +90,21 @@ Result<std::vector<core::Report>> from_empty_list(const PwsInformation& pws) {
               "bcEmptyAreaList comes without the ngapMessageType of a write or a stop");
 }
 
+/// Of the PDU that gave this report.
+std::uint8_t code_of(const core::Report& report) {
+  if (const auto* indication = std::get_if<core::Indication>(&report)) return code_of(indication->procedure);
+  return static_cast<std::uint8_t>(std::holds_alternative<core::Restart>(report)
+                                       ? ngap::ProcedureCode::pws_restart_indication
+                                       : ngap::ProcedureCode::pws_failure_indication);
+}
+
+bool is_warning_procedure(std::uint8_t code) {
+  using enum ngap::ProcedureCode;
+  const ngap::ProcedureCode named{code};
+  return named == write_replace_warning || named == pws_cancel || named == pws_restart_indication ||
+         named == pws_failure_indication;
+}
+
 }  // namespace
 
 Result<Transfer> to_transfer(const core::Request& request, std::string_view nf_id, per::MncOrder mnc_order) {
@@ -122,6 +137,12 @@ Result<std::vector<core::Report>> from_notification(const Notification& notifica
   auto reports =
       pws.ngap.empty() ? from_empty_list(pws) : ngap::receive(pws.ngap, notification.ran_node_id, mnc_order);
   if (!reports) return fail("mandatory_ie_incorrect", reports.error().detail);
+  // Any other number is taken for a filler, which must not cost a restart.
+  if (const std::uint8_t named = pws.ngap_message_type.value_or(0);
+      is_warning_procedure(named) && named != code_of(reports->back())) {
+    return fail("mandatory_ie_incorrect", fmt::format("ngapMessageType is {}, and its PDU is of procedure {}",
+                                                      named, code_of(reports->back())));
+  }
   auto* indication = std::get_if<core::Indication>(&reports->back());
   if (indication == nullptr) return reports;
 

@@ -1,4 +1,5 @@
 #include "cbc/h2/client.hpp"
+#include "cbc/ngap/codec.hpp"
 #include "rig.hpp"
 
 namespace cbc::namf {
@@ -57,6 +58,20 @@ TEST_F(AmfInbox, TakesNothingFromAMalformedNotification) {
     EXPECT_TRUE(
         next_report<core::ProtocolError>().detail.starts_with("dropped a notification from 127.0.0.1"));
     expect_quiet();
+  }
+}
+
+TEST_F(AmfInbox, ConfirmsNoStopByANotificationThatClaimsToBeOfAWrite) {
+  start();
+  empty_areas.pws.ngap = ngap::encode(ngap::CancelResponse{kKey}).value();
+  empty_areas.pws.ngap_message_type = 51;
+  EXPECT_EQ(post(callback(), write(empty_areas)), 400);
+  EXPECT_TRUE(next_report<core::ProtocolError>().detail.ends_with("is 51, and its PDU is of procedure 32"));
+  expect_quiet();
+  for (const int type : {32, 0}) {
+    empty_areas.pws.ngap_message_type = static_cast<std::uint8_t>(type);
+    EXPECT_EQ(post(callback(), write(empty_areas)), 204);
+    EXPECT_EQ(next_report<core::Indication>().procedure, core::Procedure::stop);
   }
 }
 
