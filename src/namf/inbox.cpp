@@ -57,11 +57,15 @@ Result<> Switchboard::listen(const InboxOptions& options) {
   const auto on_refused = [this](const http::Request& head, const Error& error) {
     if (const Recipient* recipient = find(head)) report_dropped(*recipient, head, error.detail);
   };
-  auto server = h2::Server::listen(
-      loop_, {.address = options.server.address, .port = options.server.port, .tls = options.server.tls},
-      {.request = on_request,
-       .screen = [this](const http::Request& head) { return screen(head); },
-       .refused = on_refused});
+  h2::ServerOptions serving{.address = options.server.address,
+                            .port = options.server.port,
+                            .tls = options.server.tls,
+                            .body_limit = options.max_message};
+  serving.buffer_limit = std::max(serving.buffer_limit, options.max_message);
+  auto server = h2::Server::listen(loop_, serving,
+                                   {.request = on_request,
+                                    .screen = [this](const http::Request& head) { return screen(head); },
+                                    .refused = on_refused});
   if (!server) return fail(server.error());
   server_ = std::move(*server);
   tls_ = options.server.tls.has_value();

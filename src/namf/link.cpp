@@ -95,7 +95,8 @@ class AmfLink final : public Link {
     channel_ = std::make_unique<Channel>(
         *client_, options_.url,
         h2::ConnectionOptions{.ping_interval = options_.ping_interval,
-                              .ping_timeout = options_.ping_interval},
+                              .ping_timeout = options_.ping_interval,
+                              .body_limit = options_.max_message},
         Channel::Events{
             .opened = [this] { subscriptions_.renew(*channel_); },
             .lost = [this](std::string reason) { go_down(std::move(reason)); },

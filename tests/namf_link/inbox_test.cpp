@@ -75,5 +75,20 @@ TEST_F(AmfInbox, ConfirmsNoStopByANotificationThatClaimsToBeOfAWrite) {
   }
 }
 
+TEST_F(AmfInbox, KeepsToTheLimitOnMessagesAsTheLinkDoes) {
+  inbox = Inbox::open(loop, {.max_message = 1000}).value();
+  options.max_message = 1000;
+  start();
+  const std::string body(1001, ' ');
+  EXPECT_EQ(post(callback(), {"application/json", body}), 413);
+  EXPECT_TRUE(
+      next_report<core::ProtocolError>().detail.ends_with("the body exceeds the limit of 1000 octets"));
+  link->send(write_of(kKey));
+  expect("write 4371").responder->respond({200, "application/json", body});
+  EXPECT_TRUE(
+      next_report<core::ProtocolError>().detail.ends_with("response exceeds the limit of 1000 octets"));
+  expect_quiet();
+}
+
 }  // namespace
 }  // namespace cbc::namf

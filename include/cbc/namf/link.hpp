@@ -19,6 +19,8 @@ struct InboxOptions {
   http::ServerOptions server;
   /// How AMFs reach the server. Empty for its own address and port.
   std::string url;
+  /// Of a notification, in octets. Only `open` takes it.
+  std::size_t max_message = std::size_t{16} << 20;
 };
 
 /// The HTTP/2 server for the notifications of all AMFs. Each link keeps it alive.
@@ -55,6 +57,8 @@ struct LinkOptions {
   Millis ping_interval = Seconds{5};
   /// Subscriptions are replaced this often, which finds those that were lost in silence.
   Millis renewal_interval = Seconds{300};
+  /// Of an answer, in octets.
+  std::size_t max_message = std::size_t{16} << 20;
   /// If set, it sees each NGAP PDU that is sent or received.
   trace::Tap tap;
   /// Past this the connection is given up, and the core builds anew what is still wanted.
