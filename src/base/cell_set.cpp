@@ -91,6 +91,10 @@ std::vector<CellIndex> CellSet::to_vector(CellIndex first, std::size_t limit) co
   const std::size_t skipped = first == 0 ? 0 : roaring_bitmap_rank(bitmap(), first - 1);
   std::vector<CellIndex> cells(std::min(limit, size() - skipped));
   if (cells.empty()) return cells;
+  if (cells.size() == size()) {
+    roaring_bitmap_to_uint32_array(bitmap(), cells.data());
+    return cells;
+  }
   roaring_uint32_iterator_t iterator;
   roaring_init_iterator(bitmap(), &iterator);
   roaring_move_uint32_iterator_equalorlarger(&iterator, first);

@@ -27,10 +27,13 @@ Table::Table(std::uint32_t generation, std::vector<Entry> entries, CellSet curre
 
   std::map<TrackingArea, std::vector<CellIndex>> areas;
   auto area = areas.end();
+  ids_.reserve(entries_.size());
   for (CellIndex cell = 0; cell < entries_.size(); ++cell) {
     if (area == areas.end() || area->first != entries_[cell].area)
       area = areas.try_emplace(entries_[cell].area).first;
     area->second.push_back(cell);
+    ids_.push_back(entries_[cell].id);
+    if (cell + 1 == entries_.size() || entries_[cell + 1].area != area->first) area_ends_.push_back(cell + 1);
   }
   for (const auto& [id, cells] : areas) by_area_.emplace_back(id, CellSet(cells));
 }
@@ -42,6 +45,26 @@ std::span<const Table::Move> Table::moves_since(std::uint32_t generation) const 
 NodeId Table::node_of(CellIndex cell) const {
   const Entry& entry = entries_[cell];
   return {entry.id, entry.node_bits != 0 ? entry.node_bits : default_node_bits(entry.id.radio())};
+}
+
+void Table::list(const CellSet& cells, std::vector<CellId>& ids, std::vector<TrackingArea>& areas) const {
+  const auto indices = cells.to_vector();
+  ids.reserve(ids.size() + indices.size());
+  auto area_end = area_ends_.begin();
+  for (auto first = indices.begin(); first != indices.end();) {
+    if (*area_end <= *first && *++area_end <= *first)
+      area_end = std::upper_bound(area_end, area_ends_.end(), *first);
+    const auto most = std::min<std::ptrdiff_t>(*area_end - *first, indices.end() - first);
+    const auto end = std::lower_bound(first, first + most, *area_end);
+    if (const TrackingArea area = entries_[*first].area; areas.empty() || areas.back() != area)
+      areas.push_back(area);
+    if (const auto from = ids_.begin() + *first; *(end - 1) - *first + 1 == end - first) {
+      ids.insert(ids.end(), from, from + (end - first));
+    } else {
+      for (auto cell = first; cell != end; ++cell) ids.push_back(ids_[*cell]);
+    }
+    first = end;
+  }
 }
 
 std::size_t Table::rank_of(CellId id) const {

@@ -90,12 +90,7 @@ std::vector<CellSet> split(const CellSet& cells, const cells::Table& table, std:
 }
 
 void address(Request& request, const CellSet& cells, const cells::Table& table) {
-  const auto indices = cells.to_vector();
-  request.cells.reserve(request.cells.size() + indices.size());
-  for (const CellIndex cell : indices) {
-    request.cells.push_back(table[cell].id);
-    add_area(request.areas, table[cell].area);
-  }
+  table.list(cells, request.cells, request.areas);
   normalise(request.areas);
 }
 

@@ -32,8 +32,8 @@ std::size_t search(std::string_view text, std::string_view word, std::size_t fro
 std::string choose_boundary(std::span<const Part> parts) {
   std::string boundary = "cbc-7f3a9c51e8b2d604";
   for (;;) {
-    const auto clash = std::ranges::find_if(
-        parts, [&](const Part& part) { return search(part.data, boundary) != kNowhere; });
+    const auto clash =
+        std::ranges::find_if(parts, [&](const Part& part) { return part.data.find(boundary) != kNowhere; });
     if (clash == parts.end()) return boundary;
     // No part can hold its own digest.
     boundary = hmac_sha256_hex(boundary, clash->data);

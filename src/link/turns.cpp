@@ -21,11 +21,12 @@ bool may_pass(const core::Request& later, const core::Request& earlier) {
 
 }  // namespace
 
-void Turns::send(const core::Request& request) {
-  if (waiting_.empty() && !is_long(request)) return (*sender_)(request);
+void Turns::send(core::Request request) {
+  if (waiting_.empty() && !is_long(request)) return (*sender_)(std::move(request));
   if (covers(request)) return;
-  waiting_.insert(place_for(request), request);
   octets_ += octets_of(request);
+  const auto place = place_for(request);
+  waiting_.insert(place, std::move(request));
   release(false);
 }
 
@@ -59,10 +60,10 @@ std::deque<core::Request>::iterator Turns::place_for(const core::Request& reques
 
 void Turns::release(bool has_turn) {
   while (!waiting_.empty() && (!is_long(waiting_.front()) || std::exchange(has_turn, false))) {
-    const core::Request request = std::move(waiting_.front());
+    core::Request request = std::move(waiting_.front());
     waiting_.pop_front();
     octets_ -= octets_of(request);
-    (*sender_)(request);
+    (*sender_)(std::move(request));
   }
   if (waiting_.empty() || std::exchange(awaits_turn_, true)) return;
   loop_.post_when_free([this, alive = std::weak_ptr(sender_)] {

@@ -48,8 +48,8 @@ class AmfLink final : public Link {
     inbox_->see_off(std::move(channel_));
   }
 
-  void send(const core::Request& request) override {
-    if (transfers_) turns_.send(request);
+  void send(core::Request request) override {
+    if (transfers_) turns_.send(std::move(request));
     if (queued_octets() > options_.max_queued_octets)
       go_down(fmt::format("the peer has left more than {} octets unread", options_.max_queued_octets));
   }
@@ -124,7 +124,7 @@ class AmfLink final : public Link {
   Subscriptions subscriptions_;
   /// While the link is up.
   std::optional<Transfers> transfers_;
-  link::Turns turns_{loop_, [this](const core::Request& request) { transfers_->add(request); }};
+  link::Turns turns_{loop_, [this](core::Request request) { transfers_->add(std::move(request)); }};
   io::Timer reconnect_{loop_};
   io::Timer farewell_{loop_};
   io::Task on_left_;

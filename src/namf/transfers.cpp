@@ -23,21 +23,23 @@ bool is_write(const core::Request& request) { return request.procedure == core::
 
 }  // namespace
 
-Transfers::Outline::Outline(const core::Request& whole)
-    : request{.procedure = whole.procedure,
-              .key = whole.key,
-              .payload = whole.payload,
-              .stop_all = whole.stop_all} {
-  highest.key = ~std::uint64_t{0};
-  if (whole.cells.empty()) return;
+Transfers::Outline::Outline(core::Request given)
+    : request{.procedure = given.procedure,
+              .key = given.key,
+              .payload = given.payload,
+              .stop_all = given.stop_all},
+      whole(std::move(given)) {}
+
+std::pair<std::uint64_t, std::uint64_t> Transfers::Outline::range() const {
+  if (whole.cells.empty()) return {0, ~std::uint64_t{0}};
+  if (known_range) return *known_range;
   const auto [low, high] = std::ranges::minmax(whole.cells);
-  lowest = low;
-  highest = high;
+  return known_range.emplace(low.key, high.key);
 }
 
 /// By their ranges of cells, which may hold back a request needlessly but costs nothing.
 bool Transfers::Outline::meets(const Outline& other) const {
-  return lowest.key <= other.highest.key && other.lowest.key <= highest.key;
+  return range().first <= other.range().second && other.range().first <= range().second;
 }
 
 bool Transfers::Outline::must_follow(const Outline& earlier) const {
@@ -51,20 +53,20 @@ bool Transfers::Outline::must_follow(const Outline& earlier) const {
 Transfers::Transfers(io::Loop& loop, Channel& channel, const LinkOptions& options, Events events)
     : channel_(channel), options_(options), events_(std::move(events)), timer_(loop) {}
 
-void Transfers::add(const core::Request& request) {
-  if (covers(request)) return;
-  waiting_.push_back({Outline(request), request});
-  octets_ += link::octets_of(request);
-  if (link::writes_etws(request)) ++waiting_etws_;
+void Transfers::add(core::Request request) {
+  Outline outline(std::move(request));
+  if (covers(outline)) return;
+  octets_ += link::octets_of(outline.whole);
+  if (link::writes_etws(outline.request)) ++waiting_etws_;
+  waiting_.push_back({std::move(outline)});
   advance();
 }
 
 /// Whether the same request has yet to leave, and none behind it would undo it.
-bool Transfers::covers(const core::Request& request) const {
-  const Outline outline(request);
+bool Transfers::covers(const Outline& outline) const {
   for (const Entries* entries : {&waiting_, &open_}) {
     for (auto entry = entries->rbegin(); entry != entries->rend(); ++entry) {
-      if (link::is_same_request(entry->request, request))
+      if (link::is_same_request(entry->outline.whole, outline.whole))
         return entries == &waiting_ || channel_.is_unsent(entry->call);
       if (outline.meets(entry->outline) && link::undoes(entry->outline.request, outline.request))
         return false;
@@ -81,7 +83,7 @@ bool Transfers::must_wait(Entries::const_iterator entry) const {
   return std::ranges::any_of(open_, goes_first) ||
          std::any_of(waiting_.begin(), entry, [&](const Entry& other) {
            return goes_first(other) ||
-                  (may_replace && !is_write(other.request) && outline.meets(other.outline));
+                  (may_replace && !is_write(other.outline.request) && outline.meets(other.outline));
          });
 }
 
@@ -89,7 +91,8 @@ void Transfers::advance() {
   for (auto next = waiting_.begin();
        next != waiting_.end() && open_.size() < (waiting_etws_ > 0 ? kMaxOpenWithEtws : kMaxOpen);) {
     const auto entry = next++;
-    if ((open_.size() < kMaxOpen || link::writes_etws(entry->request)) && !must_wait(entry)) begin(entry);
+    if ((open_.size() < kMaxOpen || link::writes_etws(entry->outline.request)) && !must_wait(entry))
+      begin(entry);
   }
   if (open_.empty()) return timer_.cancel();
   const SteadyTime first = std::ranges::min_element(open_, {}, &Entry::deadline)->deadline;
@@ -97,7 +100,7 @@ void Transfers::advance() {
 }
 
 void Transfers::begin(Entries::iterator entry) {
-  const core::Request& request = entry->request;
+  const core::Request& request = entry->outline.whole;
   octets_ -= link::octets_of(request);
   if (link::writes_etws(request)) --waiting_etws_;
   auto transfer = to_transfer(request, options_.nf_id, options_.mnc_order);
@@ -154,7 +157,7 @@ void Transfers::expire() {
     if (!channel_.is_unsent(entry->call)) {
       // The stream stays, since a late answer tells the core to put the order right.
       channel_.let_lapse(entry->call);
-      entry->request = {};
+      entry->outline.whole = {};
       overdue_.splice(overdue_.end(), open_, entry);
       if (overdue_.size() > kMaxOverdue) abandon_oldest();
     } else if (now - entry->begun < kLongestUpload * options_.response_timeout) {

@@ -19,33 +19,35 @@ class Transfers {
 
   Transfers(io::Loop& loop, Channel& channel, const LinkOptions& options, Events events);
 
-  void add(const core::Request& request);
+  void add(core::Request request);
   /// The memory that the waiting requests take.
   std::size_t octets() const { return octets_; }
 
  private:
   /// What decides a request's place.
   struct Outline {
-    explicit Outline(const core::Request& whole);
+    explicit Outline(core::Request given);
     bool meets(const Outline& other) const;
     bool must_follow(const Outline& earlier) const;
 
+    /// The keys of its lowest and highest cell. A request that has no company never needs them.
+    std::pair<std::uint64_t, std::uint64_t> range() const;
+
     /// Without its lists.
     core::Request request;
-    CellId lowest;
-    CellId highest;
+    core::Request whole;
+    mutable std::optional<std::pair<std::uint64_t, std::uint64_t>> known_range;
   };
 
   struct Entry {
     Outline outline;
-    core::Request request;
     Channel::CallId call = 0;
     SteadyTime begun;
     SteadyTime deadline;
   };
   using Entries = std::list<Entry>;
 
-  bool covers(const core::Request& request) const;
+  bool covers(const Outline& outline) const;
   bool must_wait(Entries::const_iterator entry) const;
   void advance();
   void begin(Entries::iterator entry);

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/json/monotonic_resource.hpp>
 #include <boost/json/serialize.hpp>
 #include <boost/json/value.hpp>
 
@@ -16,22 +17,19 @@ constexpr std::string_view kContentId = "n2msg";
 
 std::string in_hex(std::uint32_t value, int bits) { return fmt::format("{:0{}X}", value, hex_digits(bits)); }
 
-Object with_plmn(Plmn plmn) {
-  Object owner;
+void put_plmn(Object& owner, Plmn plmn) {
   Object& id = owner["plmnId"].emplace_object();
   id["mcc"] = fmt::format("{:03}", plmn.mcc);
   id["mnc"] = fmt::format("{:0{}}", plmn.mnc, int{plmn.mnc_digits});
-  return owner;
 }
 
-Object to_json(TrackingArea area) {
-  Object tai = with_plmn(area.plmn());
+void put_identity(Object& tai, TrackingArea area) {
+  put_plmn(tai, area.plmn());
   tai["tac"] = in_hex(area.code(), area_bits(area.radio()));
-  return tai;
 }
 
-Object to_json(NodeId node) {
-  Object id = with_plmn(node.plmn());
+void put_identity(Object& id, NodeId node) {
+  put_plmn(id, node.plmn());
   const std::string value = in_hex(node.id(), node.bits());
   const auto* form = std::ranges::find(kEnbForms, node.bits(), &EnbForm::bits);
   if (node.radio() == Radio::lte && form != kEnbForms.end()) {
@@ -39,7 +37,6 @@ Object to_json(NodeId node) {
   } else {
     id["gNbId"] = Object{{"bitLength", node.bits()}, {"gNBValue", value}};
   }
-  return id;
 }
 
 template <class Id>
@@ -47,7 +44,7 @@ void put_list(Object& owner, std::string_view name, const std::vector<Id>& ids) 
   if (ids.empty()) return;
   boost::json::array& list = owner[name].emplace_array();
   list.reserve(ids.size());
-  for (const Id id : ids) list.emplace_back(to_json(id));
+  for (const Id id : ids) put_identity(list.emplace_back(nullptr).emplace_object(), id);
 }
 
 void put_text(Object& owner, std::string_view name, std::string_view text) {
@@ -82,7 +79,8 @@ Body body_of(const Object& root, ByteView ngap = {}) {
 std::string_view to_string(InformationClass kind) { return kClassNames.at(static_cast<std::size_t>(kind)); }
 
 Body write(const TransferRequest& request) {
-  Object root;
+  boost::json::monotonic_resource memory;
+  Object root(&memory);
   put_list(root, "taiList", request.tai_list);
   if (request.rat_selector) root["ratSelector"] = request.rat_selector == Radio::nr ? "NR" : "E-UTRA";
   put_list(root, "globalRanNodeList", request.global_ran_node_list);
@@ -117,7 +115,7 @@ Body write(const SubscriptionCreated& created) {
 Body write(const Notification& notification) {
   Object root{{"n2NotifySubscriptionId", notification.subscription_id}};
   root["n2InfoContainer"] = container_of(notification.information_class, notification.pws);
-  if (notification.ran_node_id) root["ranNodeId"] = to_json(*notification.ran_node_id);
+  if (notification.ran_node_id) put_identity(root["ranNodeId"].emplace_object(), *notification.ran_node_id);
   return body_of(root, notification.pws.ngap);
 }
 

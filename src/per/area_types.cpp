@@ -67,15 +67,15 @@ template <Radio R>
 std::size_t Cgi<R>::write_run(Writer& out, std::span<const CellId> cells) {
   const CellId base{plmn.last(), 0, R};
   const auto is_alike = [base](CellId cell) { return (cell.key & ~kCellMask<R>) == base.key; };
-  const auto count = static_cast<std::size_t>(std::ranges::find_if_not(cells, is_alike) - cells.begin());
-  if (count == 0) return 0;
+  if (cells.empty() || !is_alike(cells.front())) return 0;
   const std::uint64_t lead = plmn.octets() << 40;
-  std::uint8_t* at = out.extend((count - 1) * kCellOctets<R>);
-  for (const CellId cell : cells.first(count - 1)) {
-    const std::uint64_t word = htobe64(lead | (cell.key & kCellMask<R>) << (40 - kCellBits));
+  std::uint8_t* at = out.room(cells.size() * kCellOctets<R>);
+  std::size_t count = 0;
+  for (; count < cells.size() && is_alike(cells[count]); ++count, at += kCellOctets<R>) {
+    const std::uint64_t word = htobe64(lead | (cells[count].key & kCellMask<R>) << (40 - kCellBits));
     std::memcpy(at, &word, sizeof word);
-    at += kCellOctets<R>;
   }
+  out.keep((count - 1) * kCellOctets<R>);
   // The last leaves its final octet open for what follows.
   plmn.write(out, R, cells[count - 1], cells[count - 1].identity(), kCellBits);
   return count;

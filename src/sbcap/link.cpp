@@ -27,8 +27,8 @@ class MmeLink final : public Link {
     connect();
   }
 
-  void send(const core::Request& request) override {
-    if (up_) turns_.send(request);
+  void send(core::Request request) override {
+    if (up_) turns_.send(std::move(request));
     if (queued_octets() > options_.max_queued_octets) give_up();
   }
 

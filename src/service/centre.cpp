@@ -129,7 +129,13 @@ void Centre::advance() {
   advance_owed_ = reports_wait_ = false;
   const Now now = Now::from_clocks();
   core::Actions actions = core_.advance(now);
-  for (const auto& [peer, request] : actions.sends) links_[peer].send(request);
+  for (auto& [peer, request] : actions.sends) {
+    metrics_.count_request(links_.name(peer), label_of(request.procedure));
+    spdlog::debug("{}: {} {}/{} for {} cells", links_.name(peer),
+                  request.procedure == core::Procedure::write ? "write" : "stop", request.key.message_id,
+                  request.key.serial_number, request.cells.size());
+    links_[peer].send(std::move(request));
+  }
   const auto sent_at = std::chrono::steady_clock::now();
   for (core::Write& write : actions.writes) refusals_.thin(write.events);
   storage_.write(std::move(actions.writes));
@@ -154,12 +160,6 @@ void Centre::advance() {
 void Centre::announce(const core::Actions& actions, WallTime now) {
   for (const auto& [warning, text] : actions.logs) {
     if (refusals_.may_log(text)) spdlog::log(warning ? spdlog::level::warn : spdlog::level::info, "{}", text);
-  }
-  for (const auto& [peer, request] : actions.sends) {
-    metrics_.count_request(links_.name(peer), label_of(request.procedure));
-    spdlog::debug("{}: {} {}/{} for {} cells", links_.name(peer),
-                  request.procedure == core::Procedure::write ? "write" : "stop", request.key.message_id,
-                  request.key.serial_number, request.cells.size());
   }
   for (const auto& [peer, procedure, latency] : actions.answered)
     metrics_.observe_response(links_.name(peer), label_of(procedure), latency);

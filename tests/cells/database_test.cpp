@@ -31,6 +31,28 @@ const std::string kVaried =
     "310,10,16777215,68719476735,-33.1234567,-179.9999999,,,,''-1,,NR,32\n"
     "262,1,7,4,50.00001,0.00001,,,,,,GSM\n";
 
+TEST(Table, ListsEverySubsetWithItsAreas) {
+  std::vector<Table::Entry> entries;
+  for (const std::uint32_t code : {1, 1, 1, 2, 3, 3, 1, 4, 4, 4})
+    entries.push_back({cell(100 - entries.size()), area(code)});
+  const Table table(1, entries, CellSet::range(0, 10));
+  for (unsigned subset = 0; subset < 1024; ++subset) {
+    CellSet cells;
+    std::vector<CellId> expected_ids, ids;
+    std::vector<TrackingArea> expected_areas, areas;
+    for (CellIndex index = 0; index < 10; ++index) {
+      if ((subset >> index & 1) == 0) continue;
+      cells.add(index);
+      expected_ids.push_back(entries[index].id);
+      if (expected_areas.empty() || expected_areas.back() != entries[index].area)
+        expected_areas.push_back(entries[index].area);
+    }
+    table.list(cells, ids, areas);
+    ASSERT_EQ(ids, expected_ids) << subset;
+    ASSERT_EQ(areas, expected_areas) << subset;
+  }
+}
+
 TEST(Table, FindsCellsByIdentityNodeAndArea) {
   const Table table(
       1, {{cell(0x302), area(2)}, {cell(0x101), area(1)}, {cell(0x181), area(3), 21}, {cell(0x301), area(2)}},

@@ -40,6 +40,8 @@ class Table {
   std::span<const Move> moves_since(std::uint32_t generation) const;
 
   NodeId node_of(CellIndex cell) const;
+  /// Appends the identities of `cells`, and each of their tracking areas at least once.
+  void list(const CellSet& cells, std::vector<CellId>& ids, std::vector<TrackingArea>& areas) const;
   std::optional<CellIndex> find(CellId id) const;
   /// Those of `ids` that the table holds.
   CellSet find_all(std::span<const CellId> ids) const;
@@ -55,6 +57,10 @@ class Table {
   std::vector<Entry> entries_;
   CellSet current_;
   std::vector<Move> moves_;
+  /// All that `list` reads of most cells, in a third of the memory: the identities, and the ends of the
+  /// stretches that lie in one tracking area.
+  std::vector<CellId> ids_;
+  std::vector<CellIndex> area_ends_;
   /// The identities ascending, and their cells.
   std::vector<std::uint64_t> keys_;
   std::vector<CellIndex> by_id_;

@@ -16,11 +16,11 @@ class Link {
   /// Requests leave in order, but an ETWS write may pass writes of other levels. Those that a link still
   /// holds when it goes down are dropped: the core builds new ones. A retry of one that it still holds is
   /// left out. The handler is never called from inside this function.
-  virtual void send(const core::Request& request) = 0;
+  virtual void send(core::Request request) = 0;
   /// What waits for room in the transport's send buffer.
   virtual std::size_t queued_octets() const = 0;
-  /// Before the daemon ends: takes back what the peer keeps for this link. `done` runs once, at once or within
-  /// about a second, unless the link is destroyed first.
+  /// Before the daemon ends: takes back what the peer keeps for this link. `done` runs once, at once or
+  /// within about a second, unless the link is destroyed first.
   virtual void leave(const std::function<void()>& done) { done(); }
 };
 

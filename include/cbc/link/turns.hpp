@@ -12,12 +12,12 @@ namespace cbc::link {
 /// where the order does not matter.
 class Turns {
  public:
-  using Sender = std::function<void(const core::Request&)>;
+  using Sender = std::function<void(core::Request)>;
 
   Turns(io::Loop& loop, Sender sender) : loop_(loop), sender_(std::make_shared<Sender>(std::move(sender))) {}
 
   /// A retry of a request that waits adds nothing.
-  void send(const core::Request& request);
+  void send(core::Request request);
   void clear();
   /// The memory that the waiting requests take.
   std::size_t octets() const { return octets_; }

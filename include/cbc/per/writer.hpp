@@ -37,13 +37,14 @@ class Writer {
   }
   /// Aligned, and without a length.
   void octets(ByteView value);
-  /// Aligns, and adds that many octets for the caller to fill. It may write 8 more, which do not count.
-  std::uint8_t* extend(std::size_t count) {
+  /// Aligns, and gives room for that many octets and 8 more. The caller fills some, and says how many to
+  /// `keep`.
+  std::uint8_t* room(std::size_t count) {
     align();
     reserve(count);
-    size_ += count;
-    return buffer_.data() + size_ - count;
+    return buffer_.data() + size_;
   }
+  void keep(std::size_t count) { size_ += count; }
   /// A constrained whole number (clause 11.5). `what` names it if it is out of range.
   void integer(std::uint64_t value, std::uint64_t min, std::uint64_t max, const char* what = "value");
 
