@@ -4,13 +4,14 @@ namespace cbc::sim {
 
 void Notifier::post(const http::Url& url, const h2::Body& body, Done done, bool again) {
   ++unanswered_;
-  connection_to(url).send({.target = url.target, .content_type = body.content_type, .body = body.data},
-                          [this, url, body, done = std::move(done), again](Result<http::Response> response) {
-                            --unanswered_;
-                            if (again && !response && response.error().code == "not_processed")
-                              return post(url, body, done, false);
-                            done(std::move(response));
-                          });
+  connection_to(url).send(
+      {.target = url.target, .content_type = body.content_type, .body = h2::share(body.data)},
+      [this, url, body, done = std::move(done), again](Result<http::Response> response) {
+        --unanswered_;
+        if (again && !response && response.error().code == "not_processed")
+          return post(url, body, done, false);
+        done(std::move(response));
+      });
 }
 
 h2::Connection& Notifier::connection_to(const http::Url& url) {

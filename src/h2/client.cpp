@@ -66,7 +66,8 @@ class ClientEndpoint final : public Endpoint {
                         {":authority", url_.authority},
                         {":path", request.target}};
     if (!request.content_type.empty()) fields.emplace_back("content-type", request.content_type);
-    if (!request.body.empty()) fields.emplace_back("content-length", std::to_string(request.body.size()));
+    if (request.body && !request.body->empty())
+      fields.emplace_back("content-length", std::to_string(request.body->size()));
     fields.insert(fields.end(), request.headers.begin(), request.headers.end());
     return fields;
   }

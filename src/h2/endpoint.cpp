@@ -88,20 +88,26 @@ struct Endpoint::Callbacks {
     return 0;
   }
 
-  static ssize_t body(nghttp2_session*, std::int32_t stream, std::uint8_t* buffer, std::size_t room,
-                      std::uint32_t* flags, nghttp2_data_source*, void* self) {
+  static ssize_t measure_data(nghttp2_session*, std::int32_t stream, std::uint8_t*, std::size_t room,
+                              std::uint32_t* flags, nghttp2_data_source*, void* self) {
     const auto found = of(self).bodies_.find(stream);
     if (found == of(self).bodies_.end()) return NGHTTP2_ERR_TEMPORAL_CALLBACK_FAILURE;
-    Outgoing& outgoing = found->second;
-    const std::size_t size = std::min(room, outgoing.data.size() - outgoing.sent);
-    std::memcpy(buffer, outgoing.data.data() + outgoing.sent, size);
+    const std::size_t left = found->second.data->size() - found->second.sent;
+    *flags |= NGHTTP2_DATA_FLAG_NO_COPY | (left <= room ? NGHTTP2_DATA_FLAG_EOF : NGHTTP2_DATA_FLAG_NONE);
+    return static_cast<ssize_t>(std::min(room, left));
+  }
+
+  /// Follows `measure_data` at once. It pauses nghttp2, so that `fill` decides whether there is room for
+  /// more.
+  static int send_data(nghttp2_session*, nghttp2_frame* frame, const std::uint8_t* head, std::size_t size,
+                       nghttp2_data_source*, void* self) {
+    constexpr std::size_t kFrameHead = 9;
+    OutgoingBody& outgoing = of(self).bodies_.at(frame->hd.stream_id);
+    of(self).output_->data.append(as_text(head, kFrameHead)).append(*outgoing.data, outgoing.sent, size);
     outgoing.sent += size;
     of(self).queued_ -= size;
-    if (outgoing.sent == outgoing.data.size()) {
-      *flags |= NGHTTP2_DATA_FLAG_EOF;
-      of(self).bodies_.erase(found);
-    }
-    return static_cast<ssize_t>(size);
+    if (outgoing.sent == outgoing.data->size()) of(self).bodies_.erase(frame->hd.stream_id);
+    return NGHTTP2_ERR_PAUSE;
   }
 
   static nghttp2_session* make_session(Side side, Endpoint* self) {
@@ -113,6 +119,7 @@ struct Endpoint::Callbacks {
     nghttp2_session_callbacks_set_on_frame_recv_callback(callbacks, received);
     nghttp2_session_callbacks_set_on_frame_send_callback(callbacks, sent);
     nghttp2_session_callbacks_set_on_stream_close_callback(callbacks, closed);
+    nghttp2_session_callbacks_set_send_data_callback(callbacks, send_data);
     nghttp2_session* made = nullptr;
     const auto make = side == Side::client ? nghttp2_session_client_new : nghttp2_session_server_new;
     const int error = make(&made, callbacks, self);
@@ -177,13 +184,13 @@ void Endpoint::pause_reading(bool paused) {
   wake();
 }
 
-std::int32_t Endpoint::submit(std::int32_t stream, const http::Fields& fields, std::string body) {
+std::int32_t Endpoint::submit(std::int32_t stream, const http::Fields& fields, SharedText body) {
   std::vector<nghttp2_nv> pairs;
   pairs.reserve(fields.size());
   for (const auto& [name, value] : fields)
     pairs.push_back({as_octets(name), as_octets(value), name.size(), value.size(), NGHTTP2_NV_FLAG_NONE});
-  const nghttp2_data_provider provider{{}, Callbacks::body};
-  const nghttp2_data_provider* source = body.empty() ? nullptr : &provider;
+  const nghttp2_data_provider provider{{}, Callbacks::measure_data};
+  const nghttp2_data_provider* source = !body || body->empty() ? nullptr : &provider;
   if (stream == 0) {
     stream = nghttp2_submit_request(session(), nullptr, pairs.data(), pairs.size(), source, nullptr);
   } else if (const int error =
@@ -191,7 +198,7 @@ std::int32_t Endpoint::submit(std::int32_t stream, const http::Fields& fields, s
     return error;
   }
   if (stream > 0 && source != nullptr) {
-    queued_ += body.size();
+    queued_ += body->size();
     bodies_[stream] = {std::move(body)};
   }
   wake();
@@ -205,7 +212,7 @@ void Endpoint::reset(std::int32_t stream, std::uint32_t code) {
 }
 
 void Endpoint::forget_body(std::int32_t stream) {
-  if (const auto body = bodies_.extract(stream)) queued_ -= body.mapped().data.size() - body.mapped().sent;
+  if (const auto body = bodies_.extract(stream)) queued_ -= body.mapped().data->size() - body.mapped().sent;
 }
 
 void Endpoint::defer(io::Task task) {
@@ -279,10 +286,11 @@ void Endpoint::fill() {
   output_->sent = 0;
   while (output_->data.size() < kWriteSize) {
     const std::uint8_t* data = nullptr;
+    const std::size_t before = output_->data.size();
     const ssize_t size = nghttp2_session_mem_send(session(), &data);
     if (size < 0) end({"protocol_error", nghttp2_strerror(static_cast<int>(size))});
-    if (size <= 0) return;
-    output_->data += as_text(data, static_cast<std::size_t>(size));
+    if (size > 0) output_->data += as_text(data, static_cast<std::size_t>(size));
+    if (ended_ || output_->data.size() == before) return;
   }
 }
 

@@ -5,6 +5,7 @@
 #include <deque>
 #include <map>
 
+#include "cbc/h2/client.hpp"
 #include "cbc/http/wire.hpp"
 
 namespace cbc::h2 {
@@ -49,7 +50,7 @@ class Endpoint : public std::enable_shared_from_this<Endpoint> {
   /// Once the wire can be used.
   void start();
   /// A request if `stream` is 0. Gives the stream, or a negative error.
-  std::int32_t submit(std::int32_t stream, const http::Fields& fields, std::string body);
+  std::int32_t submit(std::int32_t stream, const http::Fields& fields, SharedText body);
   void reset(std::int32_t stream, std::uint32_t code);
   void defer(io::Task task);
   /// Has the loop write what is to be written, and run what was deferred.
@@ -62,6 +63,10 @@ class Endpoint : public std::enable_shared_from_this<Endpoint> {
   struct Callbacks;
   struct Outgoing {
     std::string data;
+    std::size_t sent = 0;
+  };
+  struct OutgoingBody {
+    SharedText data;
     std::size_t sent = 0;
   };
 
@@ -80,7 +85,7 @@ class Endpoint : public std::enable_shared_from_this<Endpoint> {
   io::Timer timer_;
   std::unique_ptr<nghttp2_session, decltype(&nghttp2_session_del)> session_{nullptr, nghttp2_session_del};
   std::shared_ptr<http::Wire> wire_;
-  std::map<std::int32_t, Outgoing> bodies_;
+  std::map<std::int32_t, OutgoingBody> bodies_;
   std::size_t queued_ = 0;
   /// Shared with the write that is under way.
   std::shared_ptr<Outgoing> output_ = std::make_shared<Outgoing>();

@@ -51,7 +51,7 @@ class ServerEndpoint final : public Endpoint {
       fields.emplace_back("content-length", std::to_string(response.body.size()));
     }
     for (auto& [name, value] : response.headers) fields.emplace_back(to_lower(name), std::move(value));
-    submit(stream, fields, std::move(response.body));
+    submit(stream, fields, share(std::move(response.body)));
   }
 
   void reject(std::int32_t stream, std::uint32_t code) {

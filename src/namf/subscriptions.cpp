@@ -97,9 +97,9 @@ void Subscriptions::attempt() {
       keep_place(slot, outcome);
       if (*call == slot.call) on_answer(slot, outcome);
     };
-    slot.call = *call =
-        channel_->call(below(options_.url, kSubscriptionsPath),
-                       {.content_type = std::move(body.content_type), .body = std::move(body.data)}, on_done);
+    slot.call = *call = channel_->call(
+        below(options_.url, kSubscriptionsPath),
+        {.content_type = std::move(body.content_type), .body = h2::share(std::move(body.data))}, on_done);
   }
   timer_.after(options_.response_timeout, [this] {
     for (Slot& slot : slots_) {

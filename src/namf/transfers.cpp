@@ -114,10 +114,11 @@ void Transfers::begin(Entries::iterator entry) {
   spdlog::debug("NGAP to {}: {} octets", options_.name, transfer->ngap.size());
   if (options_.tap) options_.tap(true, transfer->ngap);
   const auto call = std::make_shared<Channel::CallId>();
-  entry->call = *call = channel_.call(
-      below(options_.url, kTransferPath),
-      {.content_type = std::move(transfer->body.content_type), .body = std::move(transfer->body.data)},
-      [this, call](const Result<http::Response>& outcome) { on_done(*call, outcome); });
+  entry->call = *call =
+      channel_.call(below(options_.url, kTransferPath),
+                    {.content_type = std::move(transfer->body.content_type),
+                     .body = h2::share(std::move(transfer->body.data))},
+                    [this, call](const Result<http::Response>& outcome) { on_done(*call, outcome); });
   entry->begun = Now::from_clocks().steady;
   entry->deadline = entry->begun + options_.response_timeout;
   open_.splice(open_.end(), waiting_, entry);

@@ -23,7 +23,8 @@ namf::LinkOptions options_for(const std::string& name, const config::Amf& amf, c
           .nf_id = config.sbi ? config.sbi->nf_id : "",
           .mnc_order = amf.mnc_order,
           .reconnect_delay = config.core.retry,
-          .response_timeout = config.core.response};
+          .response_timeout = config.core.response,
+          .max_message = config.limits.peer_message_bytes};
 }
 
 tl::unexpected<Error> fail_at(std::string_view place, const Error& error) {
@@ -69,7 +70,8 @@ void Links::leave(const io::Task& done) {
 Result<io::Task> Links::prepare_sbi(const config::Config& config, SbiParts& next) {
   if (!config.sbi) return [] {};
   const http::ServerOptions& server = config.sbi->server;
-  const namf::InboxOptions options{.server = server, .url = config.sbi->url};
+  const namf::InboxOptions options{
+      .server = server, .url = config.sbi->url, .max_message = config.limits.peer_message_bytes};
   next = {sbi_.inbox,        server.address,      server.port, server.tls.has_value(),
           config.sbi->nf_id, config.core.response};
   if (sbi_.inbox && next.address == sbi_.address && next.port == sbi_.port) {

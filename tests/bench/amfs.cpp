@@ -97,7 +97,7 @@ class Amfs final : public Recorder {
   static void notify(Amf& amf) {
     for (; amf.open < kOpenNotifications && !amf.waiting.empty(); amf.waiting.pop_front(), ++amf.open) {
       auto& [content_type, data] = amf.waiting.front();
-      amf.connection->send({"POST", amf.callback, std::move(content_type), std::move(data)},
+      amf.connection->send({"POST", amf.callback, std::move(content_type), h2::share(std::move(data))},
                            [&amf](const Result<http::Response>& response) {
                              if (response && response->status != 204)
                                throw std::runtime_error("a notification was refused: " + response->body);

@@ -45,7 +45,7 @@ class Http2 : public testing::Test {
 
   Connection::RequestId send(const std::string& name, std::string body = "x") {
     return connection->send(
-        {.target = "/" + name, .content_type = "a/b", .body = std::move(body)},
+        {.target = "/" + name, .content_type = "a/b", .body = share(std::move(body))},
         [this, name](Result<http::Response> reply) {
           log.push_back(name + " " + (reply ? std::to_string(reply->status) : reply.error().code));
           if (reply) response = std::move(*reply);

@@ -15,7 +15,7 @@ class AmfInbox : public AmfRig {
     const http::Url url = http::Url::parse(uri).value();
     const auto connection = h2::Client::make(loop).value().connect(url, {});
     std::deque<Result<http::Response>> answers;
-    connection->send({"POST", url.target, std::move(body.content_type), std::move(body.data)},
+    connection->send({"POST", url.target, std::move(body.content_type), h2::share(std::move(body.data))},
                      [&](Result<http::Response> answer) { answers.push_back(std::move(answer)); });
     return next_of(answers).value().status;
   }

@@ -23,13 +23,18 @@ struct ClientTls {
   std::optional<std::filesystem::path> key;
 };
 
+/// A body that is sent, and may be kept to be sent again.
+using SharedText = std::shared_ptr<const std::string>;
+inline SharedText share(std::string text) { return std::make_shared<const std::string>(std::move(text)); }
+
 struct ClientRequest {
   std::string method = "POST";
   /// Path and query, percent-encoded.
   std::string target;
   /// Left out if empty.
   std::string content_type;
-  std::string body;
+  /// Null for none.
+  SharedText body;
   /// With names in lower case.
   http::Fields headers;
 };
