@@ -251,6 +251,7 @@ class Delivery {
   std::array<std::list<Recent>, 2> recent_;
   std::optional<SteadyTime> rewrite_at_;
 
+  bool lists_wait_ = false;
   bool rewritten_ = false;
   bool refresh_all_ = false;
   CellIndex next_pseudo_cell_ = kFirstPseudoCell;

@@ -11,9 +11,8 @@ namespace {
 constexpr std::size_t kRoutineWindow = 128;
 
 /// Listing a million cells at once would keep the core from a warning for too long. So when this many are
-/// listed, other lists as long wait a moment, in which the first can leave.
+/// listed, other lists as long wait for the next advance, before which the first can leave.
 constexpr std::size_t kLongList = 16384;
-constexpr Millis kListPause{1};
 
 bool has_long_list(const Actions& actions) {
   return std::ranges::any_of(actions.sends,
@@ -67,7 +66,7 @@ bool Delivery::dispatch(Procedure procedure, bool routine, Now now, Actions& act
       if (procedure == Procedure::write && !routine) owed -= route.leg.routine;
       if (owed.empty()) continue;
       if (owed.size() >= kLongList && !owed.contains(kEverywhere) && has_long_list(actions)) {
-        at.member.retry_at[which] = now.steady + kListPause;
+        actions.lists_wait = lists_wait_ = true;
         continue;
       }
 

@@ -48,6 +48,7 @@ CellSet Delivery::to_rewrite() const {
 }
 
 void Delivery::run_timers(Now now) {
+  lists_wait_ = false;
   progress_.stranded &= now.wall < progress_.runs_out ? network_->table().current() : CellSet{};
   CellSet again;
   if (is_due(rewrite_at_, now.steady)) {
@@ -126,6 +127,7 @@ std::optional<SteadyTime> Delivery::next_deadline(Now now) const {
   const auto consider_wall = [&](std::optional<WallTime> time) {
     if (time) consider(now.steady + std::min<Millis>(*time - now.wall, std::chrono::hours{1}));
   };
+  if (lists_wait_) consider(now.steady);
   consider(rewrite_at_);
   if (!progress_.stranded.empty()) consider_wall(progress_.runs_out);
   if (is_live()) consider_wall(broadcast_.timing.expires);

@@ -137,6 +137,12 @@ void Centre::advance() {
     links_[peer].send(std::move(request));
   }
   const auto sent_at = std::chrono::steady_clock::now();
+  if (actions.lists_wait && !std::exchange(listing_owed_, true)) {
+    loop_.post_when_free([this] {
+      listing_owed_ = false;
+      schedule_advance();
+    });
+  }
   for (core::Write& write : actions.writes) refusals_.thin(write.events);
   storage_.write(std::move(actions.writes));
   if (timer_at_ != actions.wake_at) {

@@ -80,6 +80,8 @@ struct Actions {
   std::vector<std::string> changed;
   /// `advance` wants to be called again by then.
   SteadyTime wake_at;
+  /// More long requests are ready to be listed, as soon as these have left.
+  bool lists_wait = false;
 };
 
 /// Holds what should be on air and what is known to be, and derives the requests that close the difference.

@@ -94,6 +94,7 @@ class Centre {
   io::Timer timer_;
   std::optional<SteadyTime> timer_at_;
   bool advance_owed_ = false;
+  bool listing_owed_ = false;
   bool reports_wait_ = false;
   bool store_works_ = true;
 
