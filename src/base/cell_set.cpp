@@ -3,6 +3,7 @@
 #include <roaring/roaring.h>
 
 #include <algorithm>
+#include <array>
 #include <new>
 
 namespace cbc {
@@ -100,6 +101,30 @@ std::vector<CellIndex> CellSet::to_vector(CellIndex first, std::size_t limit) co
   roaring_move_uint32_iterator_equalorlarger(&iterator, first);
   roaring_read_uint32_iterator(&iterator, cells.data(), static_cast<std::uint32_t>(cells.size()));
   return cells;
+}
+
+std::vector<CellSet::Run> CellSet::runs() const {
+  std::vector<Run> runs;
+  if (empty()) return runs;
+  const auto extend = [&](CellIndex first, CellIndex last) {
+    if (runs.empty() || runs.back().last + 1 != first) runs.push_back({first});
+    runs.back().last = last;
+  };
+  constexpr std::uint32_t kStep = 256;
+  std::array<CellIndex, kStep> cells{};
+  roaring_uint32_iterator_t iterator;
+  for (roaring_init_iterator(bitmap(), &iterator); iterator.has_value;) {
+    const CellIndex first = iterator.current_value;
+    if (storage_->greatest - first >= kStep &&
+        roaring_bitmap_range_cardinality(bitmap(), first, first + kStep) == kStep) {
+      extend(first, first + kStep - 1);
+      roaring_move_uint32_iterator_equalorlarger(&iterator, first + kStep);
+      continue;
+    }
+    const std::size_t count = roaring_read_uint32_iterator(&iterator, cells.data(), kStep);
+    for (const CellIndex cell : std::span(cells).first(count)) extend(cell, cell);
+  }
+  return runs;
 }
 
 void CellSet::add(CellIndex cell) { *this |= CellSet{cell}; }

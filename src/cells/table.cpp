@@ -48,22 +48,15 @@ NodeId Table::node_of(CellIndex cell) const {
 }
 
 void Table::list(const CellSet& cells, std::vector<CellId>& ids, std::vector<TrackingArea>& areas) const {
-  const auto indices = cells.to_vector();
-  ids.reserve(ids.size() + indices.size());
+  ids.reserve(ids.size() + cells.size());
   auto area_end = area_ends_.begin();
-  for (auto first = indices.begin(); first != indices.end();) {
-    if (*area_end <= *first && *++area_end <= *first)
-      area_end = std::upper_bound(area_end, area_ends_.end(), *first);
-    const auto most = std::min<std::ptrdiff_t>(*area_end - *first, indices.end() - first);
-    const auto end = std::lower_bound(first, first + most, *area_end);
-    if (const TrackingArea area = entries_[*first].area; areas.empty() || areas.back() != area)
-      areas.push_back(area);
-    if (const auto from = ids_.begin() + *first; *(end - 1) - *first + 1 == end - first) {
-      ids.insert(ids.end(), from, from + (end - first));
-    } else {
-      for (auto cell = first; cell != end; ++cell) ids.push_back(ids_[*cell]);
+  for (const auto [first, last] : cells.runs()) {
+    ids.insert(ids.end(), ids_.begin() + first, ids_.begin() + last + 1);
+    for (CellIndex cell = first; cell <= last; cell = *area_end) {
+      if (*area_end <= cell && *++area_end <= cell)
+        area_end = std::upper_bound(area_end, area_ends_.end(), cell);
+      if (areas.empty() || areas.back() != entries_[cell].area) areas.push_back(entries_[cell].area);
     }
-    first = end;
   }
 }
 

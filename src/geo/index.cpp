@@ -72,7 +72,7 @@ class Index::Search {
     visit(root(), area, near_.back(), true);
   }
 
-  CellSet chosen() const { return cells_from_bits(chosen_); }
+  CellSet chosen() const { return is_complete(root()) ? index_.all_ : cells_from_bits(chosen_); }
 
  private:
   struct Place {
@@ -140,8 +140,9 @@ class Index::Search {
   bool taken(Item item) const { return (chosen_[item / 64] >> item % 64 & 1) != 0; }
   void take(Item item) { chosen_[item / 64] |= std::uint64_t{1} << item % 64; }
   void take_all(Place place) {
-    for (const Item item : items_below(place)) take(item);
     complete_[place.level][place.number] = true;
+    if (is_complete(root())) return;
+    for (const Item item : items_below(place)) take(item);
   }
   template <class Test>
   void take_if(Place place, const Test& test) {
@@ -173,6 +174,7 @@ Index::Node Index::node_of(const Coverage& coverage) {
 Index::Index(std::vector<Item> items, Source source) : source_(std::move(source)), items_(std::move(items)) {
   if (items_.empty()) return;
   last_item_ = std::ranges::max(items_);
+  all_ = CellSet(items_);
   sort_along_curve(items_, source_);
 
   const auto pack = [](std::size_t count, std::size_t width, const auto& member) {

@@ -129,5 +129,21 @@ TEST(CellSet, AgreesWithAPlainSet) {
   }
 }
 
+TEST(CellSet, GivesItsRunsWhateverTheirLengthAndPlace) {
+  for (const CellIndex length : {1U, 2U, 255U, 256U, 257U, 512U, 5000U, 70000U}) {
+    for (const CellIndex gap : {1U, 300U, 65536U}) {
+      std::vector<CellSet::Run> runs;
+      std::vector<CellIndex> members;
+      for (CellIndex first = 65400; runs.size() < 5; first += length + gap) {
+        runs.push_back({first, first + length - 1});
+        for (CellIndex cell = first; cell < first + length; ++cell) members.push_back(cell);
+      }
+      EXPECT_EQ(CellSet(members).runs(), runs) << length << " " << gap;
+    }
+  }
+  EXPECT_EQ(CellSet{}.runs().size(), 0U);
+  EXPECT_EQ(CellSet{UINT32_MAX}.runs(), (std::vector<CellSet::Run>{{UINT32_MAX, UINT32_MAX}}));
+}
+
 }  // namespace
 }  // namespace cbc

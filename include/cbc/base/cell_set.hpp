@@ -38,6 +38,13 @@ class CellSet {
   CellSet below(CellIndex end) const;
   /// At most `limit` members from `first` on, ascending.
   std::vector<CellIndex> to_vector(CellIndex first = 0, std::size_t limit = SIZE_MAX) const;
+  /// Consecutive members, ascending and as long as they can be.
+  struct Run {
+    CellIndex first = 0;
+    CellIndex last = 0;
+    bool operator==(const Run&) const = default;
+  };
+  std::vector<Run> runs() const;
 
   void add(CellIndex cell);
   void clear() { storage_.reset(); }

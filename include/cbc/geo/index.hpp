@@ -48,6 +48,7 @@ class Index {
   /// Along a Hilbert curve, so that each node stands for one stretch.
   std::vector<Item> items_;
   Item last_item_ = 0;
+  CellSet all_;
   /// From the leaves up to the root.
   std::vector<std::vector<Node>> levels_;
 };
