@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "cbc/base/bytes.hpp"
+#include "cbc/base/result.hpp"
+#include "cbc/cbsp/messages.hpp"
+
+/// CBSP messages to octets and back: a type, a length of 24 bits, and IEs.
+namespace cbc::cbsp {
+
+/// How the Repetition Period lies in its two octets. The two agree up to 15 units.
+enum class PeriodCoding : std::uint8_t {
+  /// Eight high bits, four spare bits, four low bits, as Wireshark reads it.
+  split,
+  /// One number of 16 bits, as osmo-bsc reads it.
+  plain,
+};
+
+/// The most cells that one request may name, so that a Failure List of them all still fits its IE.
+inline constexpr std::size_t kMaxCells = 7281;
+
+/// The size of the message that starts `stream`, header included; 0 until the header has arrived. Fails with
+/// `not_cbsp` for a header that no message has, after which the stream cannot be followed.
+Result<std::size_t> frame_size(ByteView stream);
+
+/// Fails with `unencodable`, naming the IE, for one that is missing or cannot hold its value.
+Result<Bytes> encode(const Message& message, PeriodCoding coding = {});
+
+struct Fault {
+  /// For the Error Indication.
+  Cause cause{};
+  /// For people: what is wrong, and at which octet.
+  std::string detail;
+};
+
+struct Decoded {
+  /// With a fault, the IEs before it.
+  Message message;
+  std::optional<Fault> fault;
+};
+
+/// Reads one whole message.
+Decoded decode(ByteView bytes, PeriodCoding coding = {});
+
+/// The Error Indication that reports a fault in `message`.
+Message error_indication(const Message& message, Cause cause);
+
+}  // namespace cbc::cbsp
