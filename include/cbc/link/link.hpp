@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "cbc/core/signals.hpp"
+#include "cbc/link/query.hpp"
 
 namespace cbc {
 
@@ -22,6 +23,11 @@ class Link {
   /// Before the daemon ends: takes back what the peer keeps for this link. `done` runs once, at once or
   /// within about a second, unless the link is destroyed first.
   virtual void leave(const std::function<void()>& done) { done(); }
+  /// `done` runs once, perhaps at once, and at the latest when the link is destroyed. The cells that a reset
+  /// has emptied are also reported as a Restart.
+  virtual void query(const link::Query& /*query*/, const link::QueryHandler& done) {
+    done(fail("not_supported", "only a BSC or an RNC answers this"));
+  }
 };
 
 }  // namespace cbc
