@@ -655,7 +655,7 @@ paths:
   /api/v1/peers:
     get:
       operationId: listPeers
-      summary: List the MMEs and then the AMFs, in the order of the configuration
+      summary: List the MMEs, AMFs, RNCs and BSCs, each kind in the order of the configuration
       x-roles: [viewer, operator]
       parameters:
         - $ref: "#/components/parameters/limit"
@@ -674,6 +674,98 @@ paths:
         "400": {$ref: "#/components/responses/BadRequest"}
         "401": {$ref: "#/components/responses/Unauthenticated"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/peers/{name}/load:
+    get:
+      operationId: getPeerLoad
+      summary: Ask a BSC or an RNC for the load of its cells
+      description: Each page is a Load Query.
+      x-roles: [viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/peer_name"
+        - $ref: "#/components/parameters/peer_cells"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {$ref: "#/components/responses/CellAnswers"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/CannotAsk"}
+        "502": {$ref: "#/components/responses/NoAnswer"}
+        "503": {$ref: "#/components/responses/NoAnswer"}
+        "504": {$ref: "#/components/responses/NoAnswer"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/peers/{name}/status:
+    get:
+      operationId: getPeerStatus
+      summary: Ask a BSC or an RNC how often each cell has sent a message
+      description: Each page is a Message Status Query.
+      x-roles: [viewer, operator]
+      parameters:
+        - $ref: "#/components/parameters/peer_name"
+        - {name: message_id, in: query, required: true, schema: {type: integer, minimum: 0, maximum: 65535}}
+        - {name: serial_number, in: query, required: true, schema: {type: integer, minimum: 0, maximum: 65535}}
+        - $ref: "#/components/parameters/peer_cells"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200": {$ref: "#/components/responses/CellAnswers"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/CannotAsk"}
+        "502": {$ref: "#/components/responses/NoAnswer"}
+        "503": {$ref: "#/components/responses/NoAnswer"}
+        "504": {$ref: "#/components/responses/NoAnswer"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/peers/{name}/reset:
+    post:
+      operationId: resetPeer
+      summary: Make a BSC or an RNC drop all messages in its cells
+      description: That includes those of other CBCs. cbcd then writes its live warnings again.
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/peer_name"
+        - $ref: "#/components/parameters/peer_cells"
+      responses:
+        "200": {$ref: "#/components/responses/CellAnswers"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/CannotAsk"}
+        "502": {$ref: "#/components/responses/NoAnswer"}
+        "503": {$ref: "#/components/responses/NoAnswer"}
+        "504": {$ref: "#/components/responses/NoAnswer"}
+        default: {$ref: "#/components/responses/Other"}
+
+  /api/v1/peers/{name}/drx:
+    put:
+      operationId: setPeerDrx
+      summary: Send a BSC a Set-DRX
+      description: At least one of the two numbers, in slots. A `schedule_period` of 0 turns DRX off.
+      x-roles: [operator]
+      parameters:
+        - $ref: "#/components/parameters/peer_name"
+        - {name: schedule_period, in: query, schema: {type: integer, minimum: 0, maximum: 48}}
+        - {name: reserved_slots, in: query, schema: {type: integer, minimum: 0, maximum: 48}}
+        - $ref: "#/components/parameters/peer_cells"
+      responses:
+        "200": {$ref: "#/components/responses/CellAnswers"}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthenticated"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/CannotAsk"}
+        "502": {$ref: "#/components/responses/NoAnswer"}
+        "503": {$ref: "#/components/responses/NoAnswer"}
+        "504": {$ref: "#/components/responses/NoAnswer"}
         default: {$ref: "#/components/responses/Other"}
 
   /api/v1/alarms:
@@ -939,6 +1031,16 @@ components:
       in: path
       required: true
       schema: {type: string}
+    peer_name:
+      name: name
+      in: path
+      required: true
+      schema: {type: string}
+    peer_cells:
+      name: cells
+      in: query
+      description: Identities between commas. By default the peer's cells in the cell database.
+      schema: {type: string, examples: ["gsm:262-01-23-42,gsm:262-01-23-43"]}
     wait:
       name: wait
       in: query
@@ -1127,6 +1229,42 @@ components:
             properties:
               code:
                 enum: [not_held]
+    CellAnswers:
+      description: What the peer said of each cell that it was asked about.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [items, next]
+            properties:
+              items: {type: array, items: {$ref: "#/components/schemas/CellAnswer"}}
+              next: {$ref: "#/components/schemas/Cursor"}
+    CannotAsk:
+      description: |
+        Nothing was sent.
+        - `not_supported`: The peer's protocol has no such procedure.
+        - `no_cells`: The cell database has no cell of the peer, and `cells` names none.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [not_supported, no_cells]
+    NoAnswer:
+      description: |
+        There is no answer to show. If the request left, the peer may have carried it out.
+        - `peer_refused` (502): Its answer is faulty.
+        - `peer_down` (503): It is not connected, or its link went down meanwhile.
+        - `peer_busy` (503): Four queries wait for it already.
+        - `peer_silent` (504): It did not answer within `timers.response_ms`.
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties:
+              code:
+                enum: [peer_refused, peer_down, peer_busy, peer_silent]
     TooLarge:
       description: |
         A limit is passed.
@@ -1236,6 +1374,22 @@ components:
       enum: [pending, accepted, broadcasting, failed, uncertain, stopping, stopped]
     FailureReason:
       enum: [empty_area, not_scheduled, unknown_tracking_area, rejected, cell_failure, displaced, peer_down, no_route]
+    Cause:
+      description: What a BSC or an RNC gave as the cause, by its name in CBSP or SABP.
+      type: string
+      examples: [cell_broadcast_not_operational]
+    CellAnswer:
+      type: object
+      required: [cell, result]
+      properties:
+        cell: {type: string}
+        result: {enum: [done, refused, unanswered]}
+        cause: {$ref: "#/components/schemas/Cause"}
+        broadcasts: {type: integer, description: How often the message went on air.}
+        overflow: {const: true, description: It was more often than `broadcasts`.}
+        load_percent: {type: integer, description: GSM. Radio Resource Load 1.}
+        background_load_percent: {type: integer, description: GSM. Radio Resource Load 2.}
+        available_bit_s: {type: integer, description: UMTS.}
 
     EcbeMessage:
       type: object
@@ -1365,6 +1519,10 @@ components:
           type: object
           propertyNames: {$ref: "#/components/schemas/FailureReason"}
           additionalProperties: {type: integer}
+        causes:
+          description: The number of failed and stopping cells, for each cause that a BSC or an RNC gave. Absent if none did.
+          type: object
+          additionalProperties: {type: integer}
         failed_nodes: {type: array, maxItems: 10000, items: {type: string}}
         peers:
           type: array
@@ -1387,6 +1545,7 @@ components:
         serial_number: {type: integer}
         state: {$ref: "#/components/schemas/CellState"}
         reason: {$ref: "#/components/schemas/FailureReason"}
+        cause: {$ref: "#/components/schemas/Cause"}
 
     Cell:
       type: object
@@ -1404,6 +1563,7 @@ components:
         coverage: {type: string, description: WKT.}
         name: {type: string}
         health: {$ref: "#/components/schemas/Health"}
+        cause: {$ref: "#/components/schemas/Cause"}
 
     Import:
       type: object
@@ -1483,6 +1643,7 @@ components:
         range_m: {type: number}
         state: {anyOf: [{$ref: "#/components/schemas/CellState"}, {enum: [held, ok]}]}
         reason: {anyOf: [{$ref: "#/components/schemas/FailureReason"}, {type: "null"}]}
+        cause: {$ref: "#/components/schemas/Cause"}
 
     AlertNodes:
       type: object
@@ -1509,6 +1670,7 @@ components:
         cells: {type: integer, description: In that state.}
         total: {type: integer, description: Its cells in the alert.}
         reasons: {type: object, additionalProperties: {type: integer}}
+        cause: {$ref: "#/components/schemas/Cause"}
 
     Outlines:
       type: object
@@ -1630,7 +1792,7 @@ components:
       required: [name, kind, radio, pool, state]
       properties:
         name: {type: string}
-        kind: {enum: [mme, amf]}
+        kind: {enum: [mme, amf, rnc, bsc]}
         radio: {enum: [lte, nr, umts, gsm]}
         pool: {type: string}
         state: {$ref: "#/components/schemas/Health"}
@@ -1707,3 +1869,4 @@ components:
                   node: {type: string}
                   state: {const: failed}
                   reason: {$ref: "#/components/schemas/FailureReason"}
+                  cause: {$ref: "#/components/schemas/Cause"}

@@ -23,7 +23,7 @@ test_packages=(
   python3-pytest python3-pytest-xdist python3-yaml python3-jsonschema
   perl tshark wireshark-common snmp snmpd smitools erlang-snmp prometheus
   "${browser_packages[@]}"
-  user-mode-linux kmod iproute2 openssl xmlsec1 fish zsh
+  user-mode-linux kmod iproute2 openssl xmlsec1 fish zsh osmo-bsc
 )
 bench_packages=(python3 libbenchmark-dev libgtest-dev libgmock-dev librapidcheck-dev)
 fuzz_packages=(clang-19 libclang-rt-19-dev llvm-19 libgtest-dev libgmock-dev librapidcheck-dev)

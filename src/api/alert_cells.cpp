@@ -46,6 +46,12 @@ core::CellStates ChosenBroadcasts::worst_states() const {
     for (const core::BroadcastStatus& each : broadcasts)
       worst.by_reason.at(reason) |= each.cells.by_reason.at(reason);
   }
+  for (const auto* some : {&ending, &broadcasts}) {
+    for (const core::BroadcastStatus& each : *some) {
+      if (each.cells.causes.by_name.empty()) continue;
+      worst.causes.take(each.cells.causes, each.cells[failed] | (each.cells[stopping] & worst[stopping]));
+    }
+  }
   return worst;
 }
 

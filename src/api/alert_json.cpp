@@ -86,6 +86,10 @@ json::object broadcast_json(const core::BroadcastStatus& status) {
   item["cells"] = counts_of(status.cells);
   item["radios"] = radios_of(status.radios);
   item["failure_reasons"] = reasons_of(status.cells);
+  if (const auto& by_cause = status.cells.causes.by_name; !by_cause.empty()) {
+    json::object& causes = item["causes"].emplace_object();
+    for (const auto& [cause, cells] : by_cause) causes[cause] = cells.size();
+  }
   json::array& nodes = item["failed_nodes"].emplace_array();
   nodes.reserve(status.failed_nodes.size());
   for (const NodeId node : status.failed_nodes) nodes.emplace_back(to_string(node));
@@ -170,6 +174,7 @@ json::object to_json(const core::BroadcastStatus& broadcast, CellIndex cell, con
       item["state"] = to_string(static_cast<core::CellState>(state));
   }
   if (const auto reason = reason_of(broadcast.cells, cell); !reason.empty()) item["reason"] = reason;
+  if (const auto cause = broadcast.cells.causes.of(cell); !cause.empty()) item["cause"] = cause;
   return item;
 }
 

@@ -17,7 +17,8 @@ constexpr std::pair<std::string_view, int> kStatuses[] = {
     {"alert_cancelled", 409},   {"superseded", 409},         {"status_mismatch", 409},
     {"too_large", 413},         {"rate_limited", 429},       {"store_unavailable", 503},
     {"serials_exhausted", 503}, {"not_ready", 503},          {"backup_running", 409},
-    {"not_held", 409},          {"internal_error", 500},
+    {"not_held", 409},          {"internal_error", 500},     {"peer_refused", 502},
+    {"peer_down", 503},         {"peer_busy", 503},          {"peer_silent", 504},
 };
 
 [[noreturn]] void reject(std::string_view name, std::string_view value, std::string_view expected) {

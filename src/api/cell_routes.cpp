@@ -87,7 +87,12 @@ void reply_import(const Call& call, bool dry_run, const service::CellKeeper::Out
   call.reply(counts);
 }
 
-json::object cell_json(const cells::Database& database, CellIndex cell, Health health) {
+struct DownCells {
+  CellSet cells;
+  core::Causes causes;
+};
+
+json::object cell_json(const cells::Database& database, CellIndex cell, const DownCells& down) {
   const cells::Table& table = *database.table();
   const cells::Details details = database.details(cell);
   json::object item;
@@ -102,7 +107,8 @@ json::object cell_json(const cells::Database& database, CellIndex cell, Health h
   if (details.beamwidth) item["beamwidth"] = *details.beamwidth;
   if (!details.coverage.empty()) item["coverage"] = geo::to_wkt(details.coverage);
   if (!details.name.empty()) item["name"] = details.name;
-  item["health"] = to_string(health);
+  item["health"] = to_string(down.cells.contains(cell) ? Health::down : Health::up);
+  if (const auto cause = down.causes.of(cell); !cause.empty()) item["cause"] = cause;
   return item;
 }
 
@@ -124,7 +130,7 @@ CellSet cells_of_node(const std::string& text, const cells::Table& table) {
 
 /// The cursor is a group's place in its upper half and a cell's index in its lower one.
 json::object cell_page(const cells::Database& database, const std::vector<CellSet>& groups,
-                       const CellSet& down, std::uint64_t cursor, std::size_t limit) {
+                       const DownCells& down, std::uint64_t cursor, std::size_t limit) {
   json::array items;
   std::string next;
   std::size_t total = 0;
@@ -134,7 +140,7 @@ json::object cell_page(const cells::Database& database, const std::vector<CellSe
     const CellIndex first = group == cursor >> 32 ? static_cast<CellIndex>(cursor) : 0;
     for (const CellIndex cell : groups[group].to_vector(first, limit + 1)) {
       if (items.size() < limit) {
-        items.emplace_back(cell_json(database, cell, down.contains(cell) ? Health::down : Health::up));
+        items.emplace_back(cell_json(database, cell, down));
       } else if (next.empty()) {
         next = std::to_string(group << 32 | cell);
       }
@@ -186,10 +192,10 @@ void list_cells(const CallPtr& call) {
     return;
   }
 
-  const CellSet& down = call->centre().core().down_cells();
+  const DownCells down{call->centre().core().down_cells(), call->centre().core().down_causes()};
   CellSet cells = database->table()->current();
   if (const auto health = call->choice<Health>("health", 2))
-    cells = health == Health::down ? cells & down : cells - down;
+    cells = health == Health::down ? cells & down.cells : cells - down.cells;
   if (const auto node = call->text("node")) cells &= cells_of_node(*node, *database->table());
   const std::size_t limit = call->limit();
   const auto text = call->text("q");

@@ -60,6 +60,7 @@ json::object map_cell_json(const cells::Database& database, const cells::Survey:
   item["range_m"] = details.range_m;
   item["state"] = layers.names[cell.layer];
   item["reason"] = or_null(reason_of(layers.failures, cell.index));
+  if (const auto cause = layers.failures.causes.of(cell.index); !cause.empty()) item["cause"] = cause;
   return item;
 }
 
@@ -110,9 +111,10 @@ std::optional<double> tolerance_of(const Call& call) {
 void get_map(const CallPtr& call) {
   reply_map(call, view_of(*call),
             [all = call->service.cells().database()->table()->current(),
-             down = call->centre().core().down_cells()] {
+             down = call->centre().core().down_cells(), causes = call->centre().core().down_causes()] {
               Layers layers{{"ok", "failed"}, {all - down, all & down}};
               layers.failures[core::FailureReason::cell_failure] = down;
+              layers.failures.causes = causes;
               return layers;
             });
 }

@@ -98,6 +98,8 @@ class NodeReport {
       item["peer"] = peer->name;
       item["pool"] = peer->pool;
     }
+    // Only a cell that is its own node has one.
+    if (const auto cause = states_.causes.of(first); !cause.empty()) item["cause"] = cause;
     item["cells"] = cells.size();
     item["total"] = (table_.cells_of({&cells.front().node, 1}) & all_).size();
     std::map<std::string_view, std::size_t> reasons;

@@ -48,6 +48,11 @@ void get_backup(const CallPtr& call);
 void get_console(const CallPtr& call);
 void get_console_asset(const CallPtr& call);
 
+void get_peer_load(const CallPtr& call);
+void get_peer_status(const CallPtr& call);
+void reset_peer(const CallPtr& call);
+void set_peer_drx(const CallPtr& call);
+
 void list_peers(const CallPtr& call);
 void list_alarms(const CallPtr& call);
 void get_metrics(const CallPtr& call);

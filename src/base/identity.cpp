@@ -10,8 +10,6 @@ namespace {
 
 constexpr std::array<std::string_view, 4> kRadioNames{"lte", "nr", "umts", "gsm"};
 
-bool has_location_areas(Radio radio) { return radio == Radio::umts || radio == Radio::gsm; }
-
 /// An identity's text, taken apart after the PLMN.
 struct Parts {
   Radio radio = Radio::lte;
@@ -121,6 +119,10 @@ std::optional<CellId> CellId::parse(std::string_view text) {
 std::optional<NodeId> NodeId::parse(std::string_view text, int bits) {
   const auto parts = take_apart(text);
   if (!parts) return std::nullopt;
+  if (has_location_areas(parts->radio)) {
+    const auto cell = CellId::parse(text);
+    return cell ? std::optional(NodeId(*cell, cell_bits(parts->radio))) : std::nullopt;
+  }
   if (bits == 0) bits = default_node_bits(parts->radio);
   const auto id = parse_bits(parts->rest, bits);
   if (!id) return std::nullopt;
@@ -136,6 +138,9 @@ std::string to_string(CellId cell) {
   return IdentityText(cell).then(cell.identity() >> 16).then(cell.identity() & 0xFFFF).str();
 }
 
-std::string to_string(NodeId node) { return IdentityText(node).then(node.id()).str(); }
+std::string to_string(NodeId node) {
+  if (has_location_areas(node.radio())) return to_string(node.first_cell());
+  return IdentityText(node).then(node.id()).str();
+}
 
 }  // namespace cbc

@@ -67,12 +67,18 @@ class CellReader {
                     static_cast<std::uint16_t>(number("mnc", 999)),
                     static_cast<std::uint8_t>(value("mnc").size() > 2 ? 3 : 2)};
     const Radio radio = kind.radio;
+    const auto tac = static_cast<std::uint32_t>(number("tac", (1U << area_bits(radio)) - 1));
+    if (has_location_areas(radio)) {
+      // OpenCelliD puts the RNC's 12 bits before those of a UMTS cell.
+      const auto code = number("cell_id", radio == Radio::umts ? 0xFFF'FFFF : 0xFFFF) & 0xFFFF;
+      const CellId id(plmn, std::uint64_t{tac} << 16 | code, radio);
+      return {id, TrackingArea(plmn, tac, radio), NodeId(id, cell_bits(radio))};
+    }
     const CellId id(plmn, number("cell_id", (std::uint64_t{1} << cell_bits(radio)) - 1), radio);
     const int bits =
         value("node_bits").empty() ? default_node_bits(radio) : static_cast<int>(number("node_bits", 36));
     if (!kind.has_length(bits))
       reject(fmt::format("node_bits: expected {}, not {}", kind.node_lengths_text, bits));
-    const auto tac = static_cast<std::uint32_t>(number("tac", (1U << area_bits(radio)) - 1));
     return {id, TrackingArea(plmn, tac, radio), NodeId(id, bits)};
   }
 

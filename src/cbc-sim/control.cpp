@@ -18,7 +18,7 @@ struct Rejection {
   std::string detail;
 };
 
-/// The kind that `/mmes` or `/amfs` stands for; none for another segment.
+/// The kind that `/mmes` or the like stands for; none for another segment.
 const Kind* kind_named(std::string_view segment) {
   const auto* found =
       std::ranges::find(kKinds, segment, [](const Kind& kind) { return fmt::format("{}s", kind.peer); });
@@ -45,13 +45,14 @@ class Call {
   std::string list_handsets() { return view::handsets(ran_, now_); }
   std::string show_handset() { return view::handset(ran_.handsets()[handset()], now_); }
   std::string show_radio() { return view::radio(ran_); }
-  std::string show_receiver() { return view::receiver(ran_.handsets()[handset()].receiver(), now_); }
+  std::string show_receiver() { return view::receiver(ran_, ran_.handsets()[handset()], now_); }
 
-  std::string show_cell() {
-    const auto id = CellId::parse(name());
-    const auto cell = id ? ran_.topology().find(*id) : std::nullopt;
-    if (!cell) not_found("cell");
-    return view::cell(ran_, *cell);
+  std::string show_cell() { return view::cell(ran_, named_cell()); }
+
+  std::string show_ctch() {
+    const auto found = ran_.ctchs().find(named_cell());
+    if (found == ran_.ctchs().end()) not_found("UMTS cell that has had a handset:");
+    return view::ctch(found->second);
   }
 
   std::string set_traits() {
@@ -63,6 +64,10 @@ class Call {
 
   std::string set_answering() {
     Answering answering = read_answering(order_);
+    const bool splits =
+        answering.mode == Answering::Mode::lag || answering.mode == Answering::Mode::drop_response;
+    if (splits && has_location_areas(server().settings().radio))
+      order_.reject("mode", "a BSC or an RNC has no indications apart from its response");
     if (answering.mode == Answering::Mode::refuse || answering.mode == Answering::Mode::error)
       answering.refusal = server().read_refusal(order_, answering.mode);
     order_.finish();
@@ -158,8 +163,9 @@ class Call {
   }
 
   std::string restart_node() {
+    const bool keep = is_own_node() && order_.flag("keep_data").value_or(false);
     const auto [cells, indicate] = cell_order();
-    indicate ? network_.restart(cells, now_.steady) : ran_.restart(cells, now_.steady);
+    indicate ? network_.restart(cells, now_.steady, keep) : ran_.restart(cells, now_.steady, keep);
     return show_node();
   }
 
@@ -196,8 +202,10 @@ class Call {
 
   std::string set_radio() {
     const std::size_t octets = read_segment_octets(order_, ran_.segment_octets());
+    CtchSettings ctch = read_ctch(order_, ran_.ctch_settings());
     order_.finish();
     ran_.set_segment_octets(octets);
+    ran_.set_ctch(std::move(ctch), now_.steady);
     return show_radio();
   }
 
@@ -235,8 +243,18 @@ class Call {
     return found - ran_.handsets().begin();
   }
 
+  CellIndex named_cell() const {
+    const auto id = CellId::parse(name());
+    const auto cell = id ? ran_.topology().find(*id) : std::nullopt;
+    if (!cell) not_found("cell");
+    return *cell;
+  }
+
+  bool is_own_node() const { return name().starts_with("gsm:") || name().starts_with("umts:"); }
+
   /// The text form lacks the length, so nodes of different kinds can share one.
   NodeIndex node() const {
+    if (is_own_node()) return ran_.topology().node_of(named_cell());
     const auto wanted = request_.parameter("bits");
     std::vector<NodeIndex> matches;
     const Kind& kind = kind_of(name().starts_with("nr:") ? Radio::nr : Radio::lte);
@@ -252,14 +270,18 @@ class Call {
     return matches.front();
   }
 
-  /// The cells of the node that the order names, and whether the CBC is to be told.
+  /// The cells of the node that the order names, and whether the CBC is to be told. With a cell that is its
+  /// own node it may name any others of that radio.
   std::pair<CellSet, bool> cell_order() {
     const CellSet all = ran_.topology().cells_of(node());
     const auto named = order_.texts("cells");
     CellSet cells = named ? CellSet{} : all;
     for (const std::string& text : named.value_or(std::vector<std::string>{})) {
       const CellIndex cell = order_.cell("cells", text, ran_.topology());
-      if (!all.contains(cell)) order_.reject("cells", fmt::format("{} is no cell of {}", text, name()));
+      const bool alike =
+          ran_.topology().cells()[cell].id.radio() == ran_.topology().nodes()[node()].id.radio();
+      if (!all.contains(cell) && !(is_own_node() && alike))
+        order_.reject("cells", fmt::format("{} is no cell of {}", text, name()));
       cells.add(cell);
     }
     const bool indicate = order_.flag("indicate").value_or(true);
@@ -312,6 +334,7 @@ constexpr Route kRoutes[]{
     {"POST", "/nodes/*/fail", &Call::fail_node},
     {"POST", "/nodes/*/restart", &Call::restart_node},
     {"GET", "/cells/*", &Call::show_cell},
+    {"GET", "/cells/*/ctch", &Call::show_ctch},
     {"GET", "/broadcasts", &Call::list_broadcasts},
     {"GET", "/handsets", &Call::list_handsets},
     {"POST", "/handsets", &Call::add_handset},
@@ -337,10 +360,10 @@ const Route& route_of(const http::Request& request) {
     methods += fmt::format("{}{}", methods.empty() ? "" : ", ", route.method);
   }
   if (!methods.empty()) throw Rejection{405, "method_not_allowed", methods};
-  throw Rejection{
-      404, "not_found",
-      "no such route; there are /peers, /mmes, /amfs, /nodes/ID, /cells/ID, /broadcasts, /coverage, "
-      "/fail, /restart, /radio and /handsets"};
+  throw Rejection{404, "not_found",
+                  "no such route; there are /peers, /mmes, /amfs, /rncs, /bscs, /nodes/ID, /cells/ID, "
+                  "/broadcasts, /coverage, "
+                  "/fail, /restart, /radio and /handsets"};
 }
 
 }  // namespace

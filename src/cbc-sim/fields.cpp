@@ -49,6 +49,8 @@ std::optional<std::vector<TrackingArea>> read_unknown_tais(Fields& fields, Radio
 
 Traits read_traits(Fields& fields, Radio radio, Traits traits) {
   const auto change = [](auto& trait, const auto& given) { trait = given.value_or(trait); };
+  if (radio == Radio::gsm) change(traits.cell_form, fields.choice<CellForm>("cell_form", kCellFormNames));
+  if (has_location_areas(radio)) return traits;
   change(traits.unknown_tais, read_unknown_tais(fields, radio));
   change(traits.indications, fields.flag("indications"));
   change(traits.cells_per_indication,
@@ -66,7 +68,8 @@ Traits read_traits(Fields& fields, Radio radio, Traits traits) {
 
 Rrc read_rrc(Fields& fields, Rrc rrc) {
   return {fields.choice<RrcState>("state", kRrcStateNames).value_or(rrc.state),
-          fields.number<Millis>("paging_cycle_ms", 0, kLongestDelayMs).value_or(rrc.paging_cycle)};
+          fields.number<Millis>("paging_cycle_ms", 0, kLongestDelayMs).value_or(rrc.paging_cycle),
+          fields.flag("drx").value_or(rrc.drx)};
 }
 
 std::optional<Position> read_position(Fields& fields, std::optional<Position> position) {
@@ -87,6 +90,15 @@ std::optional<Position> read_position(Fields& fields, std::optional<Position> po
 std::size_t read_segment_octets(Fields& fields, std::size_t octets) {
   constexpr std::int64_t kLongestContent = 9600;
   return fields.number<std::size_t>("segment_octets", 1, kLongestContent).value_or(octets);
+}
+
+CtchSettings read_ctch(Fields& fields, CtchSettings settings) {
+  settings.block_set = fields.number<Millis>("block_set_ms", 1, 10'000).value_or(settings.block_set);
+  if (const auto starts = fields.integers("ctch_starts"))
+    settings.starts.assign(starts->begin(), starts->end());
+  if (std::ranges::any_of(settings.starts, [](std::size_t start) { return start >= kSchedulePeriod; }))
+    fields.reject("ctch_starts", fmt::format("expected numbers from 0 to {}", kSchedulePeriod - 1));
+  return settings;
 }
 
 Handset read_handset(Fields& fields, const Topology& topology, std::span<const Handset> others) {

@@ -26,6 +26,7 @@ class Fields {
   virtual std::optional<bool> flag(std::string_view key) = 0;
   virtual std::optional<std::string> text(std::string_view key) = 0;
   virtual std::optional<std::vector<std::string>> texts(std::string_view key) = 0;
+  virtual std::optional<std::vector<std::int64_t>> integers(std::string_view key) = 0;
   /// Throws for a key that nothing has asked for.
   virtual void finish() = 0;
   [[noreturn]] virtual void reject(std::string_view key, std::string_view problem) const = 0;
@@ -63,17 +64,21 @@ class Fields {
 
 inline constexpr std::array<std::string_view, 3> kContainerNames{"specified", "ies", "extensions"};
 inline constexpr std::array<std::string_view, 2> kRrcStateNames{"idle", "connected"};
+inline constexpr std::array<std::string_view, 3> kCellFormNames{"cgi", "lac_ci", "ci"};
+inline constexpr std::array<std::string_view, 2> kPeriodCodingNames{"plain", "split"};
 inline constexpr std::int64_t kLongestDelayMs = 86'400'000;
 
 std::optional<std::vector<TrackingArea>> read_unknown_tais(Fields& fields, Radio radio);
 /// `traits`, changed by the keys that are there.
 Traits read_traits(Fields& fields, Radio radio, Traits traits);
-/// `rrc`, changed by the keys `state` and `paging_cycle_ms`.
+/// `rrc`, changed by the keys `state`, `paging_cycle_ms` and `drx`.
 Rrc read_rrc(Fields& fields, Rrc rrc);
 /// The key `position`, or else `position`.
 std::optional<Position> read_position(Fields& fields, std::optional<Position> position);
 /// The key `segment_octets`, or else `octets`.
 std::size_t read_segment_octets(Fields& fields, std::size_t octets);
+/// `settings`, changed by the keys `block_set_ms` and `ctch_starts`.
+CtchSettings read_ctch(Fields& fields, CtchSettings settings);
 /// The keys `name`, `cell`, `languages` and `position`, and those of `read_rrc`.
 Handset read_handset(Fields& fields, const Topology& topology, std::span<const Handset> others);
 /// The key `name`, which must be fit for a URL.

@@ -22,11 +22,14 @@ struct Kind {
 };
 
 /// In the order of `Radio`.
-inline constexpr std::array<Kind, 2> kKinds{{
+inline constexpr std::array<Kind, 4> kKinds{{
     // Short macro, macro, long macro and home eNB.
     {Radio::lte, "mme", "enb", "MME", "eNB", 1U << 18 | 1U << 20 | 1U << 21 | 1U << 28, "18, 20, 21 or 28",
      ""},
     {Radio::nr, "amf", "gnb", "AMF", "gNB", std::uint64_t{0x7FF} << 22, "22 to 32", "nr:"},
+    // Each cell is its own node.
+    {Radio::umts, "rnc", "service_area", "RNC", "service area", std::uint64_t{1} << 32, "32", "umts:"},
+    {Radio::gsm, "bsc", "bts", "BSC", "BTS", std::uint64_t{1} << 32, "32", "gsm:"},
 }};
 
 constexpr const Kind& kind_of(Radio radio) { return kKinds.at(static_cast<std::size_t>(radio)); }

@@ -16,6 +16,8 @@ constexpr std::size_t kOrderLimit = std::size_t{64} << 20;
 std::unique_ptr<PeerServer> make_server(io::Loop& loop, Peer& peer, const Endpoint& endpoint) {
   if (const auto* http = std::get_if<AmfEndpoint>(&endpoint))
     return std::make_unique<AmfServer>(loop, dynamic_cast<Amf&>(peer), *http);
+  if (const auto* stream = std::get_if<ControllerEndpoint>(&endpoint))
+    return std::make_unique<ControllerServer>(loop, dynamic_cast<Controller&>(peer), *stream);
   return std::make_unique<MmeServer>(loop, dynamic_cast<Mme&>(peer), std::get<sctp::Endpoint>(endpoint));
 }
 
@@ -37,6 +39,7 @@ Result<> serve(Scenario scenario) {
   loop.on_signals({SIGTERM, SIGINT}, [&](int) { loop.stop(); });
   Network network(std::move(scenario.topology), scenario.peers);
   network.ran().set_segment_octets(scenario.segment_octets);
+  network.ran().set_ctch(scenario.ctch, Now::from_clocks().steady);
   for (Handset& handset : scenario.handsets)
     network.ran().add_handset(std::move(handset), Now::from_clocks().steady);
 
@@ -73,7 +76,7 @@ Result<> run(const std::string& file, bool check_only) try {
 }  // namespace cbc::sim
 
 int main(int argc, char** argv) {
-  CLI::App app("A simulated LTE and 5G network for a Cell Broadcast Centre, with handsets", "cbc-sim");
+  CLI::App app("A simulated 2G, 3G, 4G and 5G network for a Cell Broadcast Centre, with handsets", "cbc-sim");
   std::string file;
   bool check_only = false;
   app.add_option("-s,--scenario", file, "The network, in TOML")->required()->type_name("FILE");

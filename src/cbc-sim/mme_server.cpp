@@ -2,26 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace cbc::sim {
 namespace {
 
-constexpr std::size_t kFloodBacklog = 4096;
 /// What an MME sends, by procedure code.
 constexpr std::array<std::string_view, 7> kAnswers{
     "write_replace_response", "stop_response",      "error_indication",  "write_replace_indication",
     "stop_indication",        "restart_indication", "failure_indication"};
-
-std::optional<sbcap::Diagnostics> read_diagnostics(Order& order) {
-  const auto ie = order.number<std::uint16_t>("ie", 0, 65535);
-  if (!ie) return std::nullopt;
-  const bool missing = order.flag("missing").value_or(false);
-  sbcap::Diagnostics diagnostics;
-  diagnostics.ies = {{per::Criticality::reject, *ie,
-                      missing ? per::TypeOfError::missing : per::TypeOfError::not_understood}};
-  return diagnostics;
-}
 
 }  // namespace
 
@@ -85,10 +72,7 @@ void MmeServer::apply_reading() {
   for (const auto& [connection, association] : associations_) association->set_reading(reading_);
 }
 
-bool MmeServer::takes_flood() const {
-  const auto is_full = [](const auto& entry) { return entry.second->queued_octets() > kFloodBacklog; };
-  return !associations_.empty() && std::ranges::none_of(associations_, is_full);
-}
+bool MmeServer::takes_flood() const { return all_have_room(associations_); }
 
 void MmeServer::send_flood(const Bytes& pdu) {
   for (const auto& [connection, association] : associations_) association->send(pdu);

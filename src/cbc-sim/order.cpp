@@ -50,6 +50,18 @@ std::optional<std::vector<std::string>> Order::texts(std::string_view key) {
   return all;
 }
 
+std::optional<std::vector<std::int64_t>> Order::integers(std::string_view key) {
+  const auto* value = find(key);
+  if (!value) return std::nullopt;
+  if (!value->is_array()) reject(key, "expected a list of numbers");
+  std::vector<std::int64_t> all;
+  for (const auto& item : value->get_array()) {
+    if (!item.is_int64()) reject(key, "expected a list of numbers");
+    all.push_back(item.get_int64());
+  }
+  return all;
+}
+
 std::optional<Bytes> Order::hex(std::string_view key) {
   const auto digits = text(key);
   if (!digits) return std::nullopt;
@@ -110,6 +122,16 @@ Answering read_answering(Order& order) {
   if (answering.repeats > 0)
     answering.repeat_interval = order.number<Millis>("repeat_ms", 0, kLongestDelayMs).value_or(Millis(0));
   return answering;
+}
+
+std::optional<per::Diagnostics> read_diagnostics(Order& order) {
+  const auto ie = order.number<std::uint16_t>("ie", 0, 65535);
+  if (!ie) return std::nullopt;
+  const bool missing = order.flag("missing").value_or(false);
+  per::Diagnostics diagnostics;
+  diagnostics.ies = {{per::Criticality::reject, *ie,
+                      missing ? per::TypeOfError::missing : per::TypeOfError::not_understood}};
+  return diagnostics;
 }
 
 Interference read_interference(Order& order) {

@@ -31,6 +31,7 @@ class Order final : public Fields {
   std::optional<bool> flag(std::string_view key) override;
   std::optional<std::string> text(std::string_view key) override;
   std::optional<std::vector<std::string>> texts(std::string_view key) override;
+  std::optional<std::vector<std::int64_t>> integers(std::string_view key) override;
   std::optional<Bytes> hex(std::string_view key);
   std::bitset<kMaxSegments> segments(std::string_view key);
   void finish() override;
@@ -46,6 +47,8 @@ class Order final : public Fields {
 
 /// Without its `refusal`, whose keys depend on the protocol.
 Answering read_answering(Order& order);
+/// The keys `ie` and `missing`.
+std::optional<per::Diagnostics> read_diagnostics(Order& order);
 Interference read_interference(Order& order);
 Tampering read_tampering(Order& order, std::uint8_t procedure_code);
 

@@ -99,6 +99,7 @@ json::object PeerServer::describe() const {
   object["held"] = peer_.held();
   object["received"] = received_.total();
   object["sent"] = sent_.total();
+  if (has_location_areas(kind.radio)) return object;
   object["indications"] = traits.indications;
   object["cells_per_indication"] = traits.cells_per_indication;
   object["indication_delay_ms"] = traits.indication_delay.count();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <memory>
 
@@ -81,6 +82,12 @@ class PeerServer {
   virtual bool takes_flood() const = 0;
   virtual void send_flood(const Bytes& pdu) = 0;
 
+  /// For `takes_flood`, of a map of connections.
+  static bool all_have_room(const auto& connections) {
+    constexpr std::size_t kBacklog = 4096;
+    const auto is_full = [](const auto& entry) { return entry.second->queued_octets() > kBacklog; };
+    return !connections.empty() && std::ranges::none_of(connections, is_full);
+  }
   /// Applies, and uses up, those of `tamperings_` that are for this PDU.
   Result<Bytes> apply_tampering(Bytes octets, per::Layout layout);
   void log(std::string_view text) const;

@@ -1,5 +1,6 @@
 #include <boost/json/serialize.hpp>
 
+#include "cbc/bmc/codec.hpp"
 #include "json.hpp"
 #include "views.hpp"
 
@@ -54,16 +55,45 @@ json::array buffers(const Receiver& receiver) {
   return array;
 }
 
+json::object bmc_object(const Ctch::Sent& sent) {
+  json::object item{{"block_set", sent.block_set},
+                    {"block_sets", (sent.message->size() + kBlockSetOctets - 1) / kBlockSetOctets},
+                    {"hex", to_hex(*sent.message)}};
+  const bmc::Message message = bmc::decode(*sent.message).value();
+  if (const auto* cbs = std::get_if<bmc::CbsMessage>(&message)) {
+    item["message"] = "cbs";
+    add_key(item, cbs->key);
+  } else {
+    item["message"] = "schedule";
+    item["new_message_bitmap"] = to_hex(new_message_bitmap(std::get<bmc::ScheduleMessage>(message)));
+  }
+  return item;
+}
+
 }  // namespace
+
+std::string ctch(const Ctch& ctch) {
+  json::object object;
+  auto& items = object["items"].emplace_array();
+  for (const Ctch::Sent& sent : ctch.sent()) items.push_back(bmc_object(sent));
+  return json::serialize(object);
+}
 
 std::string radio(const Ran& ran) {
   json::object object;
   object["segment_octets"] = ran.segment_octets();
+  const auto& [block_set, starts] = ran.ctch_settings();
+  object["block_set_ms"] = block_set.count();
+  object["ctch_starts"] = json::array(starts.begin(), starts.end());
   return json::serialize(object);
 }
 
-std::string receiver(const Receiver& receiver, Now now) {
+std::string receiver(const Ran& ran, const Handset& handset, Now now) {
+  const Receiver& receiver = handset.receiver();
   json::object object;
+  object["block_sets_read"] = handset.ctch().read();
+  object["block_sets_slept"] = handset.ctch().slept();
+  object["slept_ms"] = handset.ctch().slept() * ran.ctch_settings().block_set.count();
   object["lose_paging"] = receiver.interference().lose_paging;
   object["lose_segments"] = numbers(receiver.interference().lose_segments);
   object["hold_segments"] = numbers(receiver.interference().hold_segments);

@@ -2,119 +2,54 @@
 
 #include <arpa/inet.h>
 #include <fmt/core.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
-#include <set>
 
 #include "cbc/base/text.hpp"
-#include "fields.hpp"
+#include "cbc/sabp/codec.hpp"
 #include "kinds.hpp"
+#include "table.hpp"
 
 namespace cbc::sim {
 namespace {
 
 constexpr std::uint16_t kAmfPort = 7777;
 
-class Table final : public Fields {
- public:
-  Table(const toml::table& table, const std::string& file) : table_(table), file_(file) {}
-
-  std::optional<bool> flag(std::string_view key) override { return get<bool>(key, "expected true or false"); }
-  std::optional<std::string> text(std::string_view key) override {
-    return get<std::string>(key, "expected a string");
-  }
-  std::optional<std::vector<std::string>> texts(std::string_view key) override {
-    return list<std::string>(key, "expected a string or a list of strings");
-  }
-  std::optional<std::vector<std::int64_t>> integers(std::string_view key) {
-    return list<std::int64_t>(key, "expected a list of numbers");
-  }
-
-  Table table(std::string_view key) {
-    static const toml::table kEmpty;
-    const toml::node* node = find(key);
-    if (node && !node->is_table()) reject(key, fmt::format("expected a table, [{}]", key));
-    return {node ? *node->as_table() : kEmpty, file_};
-  }
-
-  std::vector<Table> tables(std::string_view key) {
-    std::vector<Table> all;
-    const toml::node* node = find(key);
-    if (!node) return all;
-    if (!node->is_array_of_tables()) reject(key, fmt::format("expected tables, [[{}]]", key));
-    for (const toml::node& item : *node->as_array()) all.emplace_back(*item.as_table(), file_);
-    return all;
-  }
-
-  void finish() override {
-    for (const auto& [key, value] : table_) {
-      if (!asked_.contains(key.str())) reject(key.str(), "unknown key");
-    }
-  }
-
-  [[noreturn]] void reject(std::string_view key, std::string_view problem) const override {
-    const toml::node* node = table_.get(key);
-    const auto line = (node ? node->source() : table_.source()).begin.line;
-    throw BadInput(fmt::format("{}:{}: {}: {}", file_, std::max(line, 1U), key, problem));
-  }
-
- private:
-  std::optional<std::int64_t> integer(std::string_view key, std::int64_t least, std::int64_t most) override {
-    const auto expected = fmt::format("expected a number from {} to {}", least, most);
-    const auto value = get<std::int64_t>(key, expected);
-    if (value && (*value < least || *value > most)) reject(key, expected);
-    return value;
-  }
-
-  const toml::node* find(std::string_view key) {
-    asked_.emplace(key);
-    return table_.get(key);
-  }
-
-  template <class Value>
-  std::optional<Value> get(std::string_view key, std::string_view expected) {
-    const toml::node* node = find(key);
-    if (node && !node->is<Value>()) reject(key, expected);
-    return node ? node->value_exact<Value>() : std::nullopt;
-  }
-
-  template <class Value>
-  std::optional<std::vector<Value>> list(std::string_view key, std::string_view expected) {
-    const toml::node* node = find(key);
-    if (!node) return std::nullopt;
-    if (!node->is_array()) return std::vector<Value>{*get<Value>(key, expected)};
-    std::vector<Value> values;
-    for (const toml::node& item : *node->as_array()) {
-      if (!item.is<Value>()) reject(key, expected);
-      values.push_back(*item.value_exact<Value>());
-    }
-    return values;
-  }
-
-  const toml::table& table_;
-  const std::string& file_;
-  std::set<std::string, std::less<>> asked_;
-};
-
 bool is_address(const std::string& text) {
   in6_addr binary{};
   return inet_pton(AF_INET, text.c_str(), &binary) == 1 || inet_pton(AF_INET6, text.c_str(), &binary) == 1;
 }
 
-http::ServerOptions read_control(Table table) {
-  const std::string listen = table.text("listen").value_or("127.0.0.1:8090");
-  const auto colon = listen.rfind(':');
-  std::string address = listen.substr(0, colon);
+std::optional<tcp::Endpoint> read_address_and_port(Table& table, std::string_view key) {
+  const auto text = table.text(key);
+  if (!text) return std::nullopt;
+  const auto colon = text->rfind(':');
+  std::string address = text->substr(0, colon);
   if (address.starts_with('[') && address.ends_with(']')) address = address.substr(1, address.size() - 2);
-  const auto port = parse_number<std::uint16_t>(std::string_view(listen).substr(colon + 1));
-  if (!port || !is_address(address)) table.reject("listen", "expected ADDRESS:PORT, not " + quote(listen));
+  const auto port = parse_number<std::uint16_t>(std::string_view(*text).substr(colon + 1));
+  if (!port || !is_address(address)) table.reject(key, "expected ADDRESS:PORT, not " + quote(*text));
+  return tcp::Endpoint{address, *port};
+}
+
+http::ServerOptions read_control(Table table) {
+  const auto [address, port] =
+      read_address_and_port(table, "listen").value_or(tcp::Endpoint{"127.0.0.1", 8090});
   table.finish();
-  return {address, *port};
+  return {address, port};
+}
+
+/// Of GSM or UMTS.
+Cell read_cell(Table& table, const Kind& kind) {
+  const auto id = CellId::parse(table.required("id", table.text("id")));
+  if (!id || id->radio() != kind.radio)
+    table.reject("id", fmt::format("expected an identity such as {}001-01-23-42", kind.prefix));
+  table.finish();
+  return {*id, TrackingArea(id->plmn(), *Place::of(*id).lac, kind.radio), NodeId(*id, cell_bits(kind.radio))};
 }
 
 void read_node(Table& table, const Kind& kind, std::vector<Cell>& cells) {
   const Radio radio = kind.radio;
+  if (has_location_areas(radio)) return cells.push_back(read_cell(table, kind));
   const int bits = table.number<int>("bits", 1, cell_bits(radio)).value_or(default_node_bits(radio));
   if (!kind.has_length(bits)) table.reject("bits", fmt::format("expected {}", kind.node_lengths_text));
   const auto node = NodeId::parse(table.required("id", table.text("id")), bits);
@@ -145,7 +80,9 @@ Topology read_topology(Table& top, const std::filesystem::path& folder) {
     for (Table& table : top.tables(kind.node)) read_node(table, kind, cells);
   }
   if (cells.empty())
-    top.reject("enb", "no cell: expected [[enb]] or [[gnb]] tables, or rows in network.cells_file");
+    top.reject("enb",
+               "no cell: expected [[enb]], [[gnb]], [[service_area]] or [[bts]] tables, or rows in "
+               "network.cells_file");
   const std::string_view place = file ? "network" : kind_of(cells.front().id.radio()).node;
   auto topology = Topology::create(std::move(cells));
   if (!topology) top.reject(place, topology.error().detail);
@@ -187,10 +124,48 @@ AmfEndpoint read_amf_endpoint(Table& table, const std::filesystem::path& folder)
   return endpoint;
 }
 
+ControllerEndpoint read_controller_endpoint(Table& table, Radio radio) {
+  const std::string address = table.text("address").value_or("127.0.0.1");
+  if (!is_address(address)) table.reject("address", "expected a numeric IPv4 or IPv6 address");
+  const auto port = table.number<std::uint16_t>("port", 0, 65535);
+  return {{address, port.value_or(radio == Radio::gsm ? cbsp::kPort : sabp::kPort)},
+          read_address_and_port(table, "connect"),
+          radio == Radio::umts ? read_address_and_port(table, "report_to") : std::nullopt};
+}
+
+Endpoint read_endpoint(Table& table, Radio radio, const std::filesystem::path& folder) {
+  if (has_location_areas(radio)) return read_controller_endpoint(table, radio);
+  return radio == Radio::nr ? Endpoint(read_amf_endpoint(table, folder))
+                            : Endpoint(read_sctp_endpoint(table));
+}
+
+/// The second is the protocol's own, and the default but for SBc-AP. CBSP has only the first.
 per::MncOrder read_mnc_order(Table& table, Radio radio) {
-  const bool nr = radio == Radio::nr;
-  const std::array<std::string_view, 2> orders{"ts_24008", nr ? "ts_38413" : "ts_36413"};
-  return table.choice<per::MncOrder>("mnc_order", orders).value_or(nr ? ngap::kMncOrder : per::MncOrder{});
+  if (radio == Radio::gsm) return {};
+  const std::array<std::string_view, 2> orders{
+      "ts_24008", name_of(radio, std::array<std::string_view, 3>{"ts_36413", "ts_38413", "ts_25419"})};
+  return table.choice<per::MncOrder>("mnc_order", orders)
+      .value_or(radio == Radio::lte ? per::MncOrder::ts_24008 : per::MncOrder::ts_36413);
+}
+
+std::vector<TrackingAreaRange> read_areas(Table& table, const Kind& kind) {
+  const bool lacs = has_location_areas(kind.radio);
+  const std::string_view key = lacs ? "lacs" : "tais";
+  const std::string_view word = lacs ? "location" : "tracking";
+  const auto texts = table.texts(key);
+  if (texts && texts->empty())
+    table.reject(key, fmt::format("is empty; leave it out to serve every {} area", word));
+  std::vector<TrackingAreaRange> areas;
+  for (const std::string& text : texts.value_or(std::vector<std::string>{})) {
+    const auto range = TrackingAreaRange::parse(
+        lacs && !text.starts_with(kind.prefix) ? std::string(kind.prefix) + text : text);
+    if (!range || range->first.radio() != kind.radio) {
+      table.reject(key, fmt::format("expected {0} areas such as {1}001-01-7 or {1}001-01-10..19, not {2}",
+                                    word, lacs ? "" : kind.prefix, quote(text)));
+    }
+    areas.push_back(*range);
+  }
+  return areas;
 }
 
 PeerSettings read_peer(Table& table, const Kind& kind, const std::vector<PeerSettings>& others) {
@@ -200,17 +175,10 @@ PeerSettings read_peer(Table& table, const Kind& kind, const std::vector<PeerSet
                     .radio = kind.radio};
   if (const auto other = std::ranges::find(others, peer.name, &PeerSettings::name); other != others.end())
     table.reject("name", fmt::format("another {} has this name", kind_of(other->radio).peer_title));
-  const auto tais = table.texts("tais");
-  if (tais && tais->empty()) table.reject("tais", "is empty; leave it out to serve every tracking area");
-  for (const std::string& text : tais.value_or(std::vector<std::string>{})) {
-    const auto range = TrackingAreaRange::parse(text);
-    if (!range || range->first.radio() != kind.radio) {
-      table.reject("tais",
-                   fmt::format("expected tracking areas such as {0}001-01-7 or {0}001-01-10..19, not {1}",
-                               kind.prefix, quote(text)));
-    }
-    peer.areas.push_back(*range);
-  }
+  peer.areas = read_areas(table, kind);
+  if (kind.radio == Radio::gsm)
+    peer.period_coding =
+        table.choice<cbsp::PeriodCoding>("period_coding", kPeriodCodingNames).value_or(peer.period_coding);
   return peer;
 }
 
@@ -234,9 +202,7 @@ Scenario load_scenario(const std::filesystem::path& file) {
   for (const Kind& kind : kKinds) {
     for (Table& table : top.tables(kind.peer)) {
       scenario.peers.push_back(read_peer(table, kind, scenario.peers));
-      scenario.endpoints.push_back(kind.radio == Radio::nr
-                                       ? Endpoint(read_amf_endpoint(table, file.parent_path()))
-                                       : Endpoint(read_sctp_endpoint(table)));
+      scenario.endpoints.push_back(read_endpoint(table, kind.radio, file.parent_path()));
       table.finish();
     }
   }
@@ -246,9 +212,10 @@ Scenario load_scenario(const std::filesystem::path& file) {
   }
   Table radio = top.table("radio");
   scenario.segment_octets = read_segment_octets(radio, scenario.segment_octets);
+  scenario.ctch = read_ctch(radio, {});
   radio.finish();
   top.finish();
-  if (scenario.peers.empty()) top.reject("mme", "expected at least one [[mme]] or [[amf]]");
+  if (scenario.peers.empty()) top.reject("mme", "expected at least one [[mme]], [[amf]], [[rnc]] or [[bsc]]");
   return scenario;
 }
 

@@ -5,11 +5,12 @@
 
 #include "amf_server.hpp"
 #include "cbc/http/server.hpp"
+#include "controller_server.hpp"
 #include "mme_server.hpp"
 
 namespace cbc::sim {
 
-using Endpoint = std::variant<sctp::Endpoint, AmfEndpoint>;
+using Endpoint = std::variant<sctp::Endpoint, AmfEndpoint, ControllerEndpoint>;
 
 struct Scenario {
   http::ServerOptions control;
@@ -19,11 +20,12 @@ struct Scenario {
   std::vector<Endpoint> endpoints;
   std::vector<Handset> handsets;
   std::size_t segment_octets = kDefaultSegmentOctets;
+  CtchSettings ctch;
 };
 
 // Both throw `BadInput`, with file and line.
 Scenario load_scenario(const std::filesystem::path& file);
-/// The LTE and NR rows of a CSV file, with the columns of cbcd's cell file.
+/// The rows of a CSV file, with the columns of cbcd's cell file.
 std::vector<Cell> load_cells(const std::filesystem::path& file);
 
 }  // namespace cbc::sim

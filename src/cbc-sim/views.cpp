@@ -32,9 +32,13 @@ json::object notification_object(const Notification& notification) {
 
 json::object transmission_object(const Transmission& transmission) {
   json::object object = notification_object(*transmission.notification);
-  object["repetition_period"] = transmission.period.count();
+  const Seconds whole = std::chrono::floor<Seconds>(transmission.period);
+  object["repetition_period"] = whole == transmission.period
+                                    ? json::value(whole.count())
+                                    : json::value(std::chrono::duration<double>(transmission.period).count());
   object["number_of_broadcasts"] = transmission.count;
   object["sent"] = transmission.sent;
+  if (transmission.sibs.empty()) return object;
   object["sib"] = sib_number(transmission.sibs.front().kind, transmission.radio);
   if (!transmission.notification->warning_type) {
     auto& sizes = object["segments"].emplace_array();
@@ -74,6 +78,7 @@ json::object handset_object(const Handset& handset, Now now) {
           {"position", at ? fmt::format("{},{}", at->lat, at->lon) : "unknown"},
           {"state", name_of(handset.rrc().state, kRrcStateNames)},
           {"paging_cycle_ms", handset.rrc().paging_cycle.count()},
+          {"drx", handset.rrc().drx},
           {"displayed", std::move(displayed)},
           {"discarded", std::move(discarded)}};
 }

@@ -23,6 +23,7 @@ std::string coverage(const Ran& ran);
 std::string handset(const Handset& handset, Now now);
 std::string handsets(const Ran& ran, Now now);
 std::string radio(const Ran& ran);
-std::string receiver(const Receiver& receiver, Now now);
+std::string receiver(const Ran& ran, const Handset& handset, Now now);
+std::string ctch(const Ctch& ctch);
 
 }  // namespace cbc::sim::view

@@ -12,13 +12,13 @@ file(CONFIGURE OUTPUT shells.inc @ONLY CONTENT
 
 add_executable(cbcctl
   alert_commands.cpp alert_view.cpp cell_commands.cpp client.cpp completion.cpp compose.cpp files.cpp json.cpp main.cpp
-  outcome.cpp system_commands.cpp terminal.cpp tree.cpp watch.cpp)
+  outcome.cpp peer_commands.cpp system_commands.cpp terminal.cpp tree.cpp watch.cpp)
 # CLI11 takes as long to compile as the rest, so its users are a unit of their own. Nothing here needs speed.
 set_target_properties(cbcctl PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(completion.cpp main.cpp tree.cpp PROPERTIES UNITY_GROUP parser)
 set_source_files_properties(
   alert_commands.cpp alert_view.cpp cell_commands.cpp client.cpp compose.cpp files.cpp json.cpp outcome.cpp
-  system_commands.cpp terminal.cpp watch.cpp PROPERTIES UNITY_GROUP commands)
+  peer_commands.cpp system_commands.cpp terminal.cpp watch.cpp PROPERTIES UNITY_GROUP commands)
 target_compile_options(cbcctl PRIVATE -O0)
 target_compile_definitions(cbcctl PRIVATE CBC_VERSION="${PROJECT_VERSION}")
 target_include_directories(cbcctl PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -81,6 +81,10 @@ void print_broadcast(const Json& broadcast, std::string_view prefix, bool dry_ru
   print_radios(broadcast, dry_run);
   for (const auto& [reason, count] : broadcast.at("failure_reasons").as_object())
     say(fmt::format("  {} failed: {} ({})", text_of(count), meaning_of(reason), std::string_view(reason)));
+  if (const auto* causes = member(broadcast, "causes").if_object()) {
+    for (const auto& [cause, count] : *causes)
+      say(fmt::format("  {} with the peer's cause {}", text_of(count), std::string_view(cause)));
+  }
   if (dry_run) return;
   for (const char* state : {"uncertain", "pending", "accepted", "stopping"})
     if (const long count = count_of(cells, state))
@@ -99,6 +103,7 @@ void print_nodes(const Json& list, const std::string& state, std::size_t most) {
     JsonArray reasons;
     if (const auto* counts = member(node, "reasons").if_object())
       for (const auto& each : *counts) reasons.emplace_back(each.key());
+    if (const Json& cause = member(node, "cause"); !cause.is_null()) reasons.push_back(cause);
     rows.push_back({"  " + text_of(node, "node"),
                     count_of(node, "total") == 0
                         ? "unknown"

@@ -44,6 +44,7 @@ struct Arguments {
   Draft draft;
   Waiting wait;
   std::string id, file, name, identifier, state, sender, at, after, search, node, health, property, shell;
+  std::string message_id, serial_number, schedule_period, reserved_slots;
   std::string role = "cbe";
   std::vector<std::string> columns;
   /// 0 is no limit.
@@ -68,6 +69,10 @@ Exit export_cells(const Arguments& arguments);
 Exit show_cells(const Arguments& arguments);
 Exit import_geocodes(const Arguments& arguments);
 Exit list_peers(const Arguments& arguments);
+Exit show_peer_load(const Arguments& arguments);
+Exit show_peer_status(const Arguments& arguments);
+Exit reset_peer(const Arguments& arguments);
+Exit set_peer_drx(const Arguments& arguments);
 Exit list_alarms(const Arguments& arguments);
 Exit make_backup(const Arguments& arguments);
 Exit make_token(const Arguments& arguments);

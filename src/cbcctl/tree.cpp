@@ -20,8 +20,8 @@ Exit status:
   0  done; with --wait, on air in every cell, or stopped
   1  refused, or another error
   2  a faulty command line
-  3  with --wait: partial, some cells are not on air
-  4  with --wait: failed, no cell is on air
+  3  with --wait: partial, some cells are not on air; peer reset, peer drx: not done in some
+  4  with --wait: failed, no cell is on air; peer reset, peer drx: done in none
   5  not known in time, or the answer to a change was lost
   6  with --wait: held, suspended, scheduled or ended)";
 
@@ -67,6 +67,7 @@ class Tree {
     all->add_flag("-y,--yes", given_.yes, "Do not ask first");
     add_wait(all);
     add_cells(group(app, "cells", "Load, save and search the cell database", "cells import cells.csv"));
+    add_peer(group(app, "peer", "Ask a BSC or an RNC about its cells", "peer load bsc-a"));
     add_system(app);
     app->footer(kMainFooter);
   }
@@ -240,6 +241,32 @@ class Tree {
     value_option(show, "--health", given_.health, "HEALTH", "Only these")
         ->check(CLI::IsMember(Names{"up", "down"}));
     add_limit(show, "At most so many");
+  }
+
+  CLI::App* of_peer(CLI::App* command) {
+    value_option(command, "name", given_.name, "NAME", "The BSC or RNC")->required();
+    value_option(command, "--cell", given_.draft.cells, "CELL",
+                 "Only this one, not all in the cell database; repeatable");
+    return command;
+  }
+
+  void add_peer(CLI::App* peer) {
+    of_peer(command(peer, "load", show_peer_load, "Show the load of each cell's broadcast channel",
+                    {"peer load bsc-a"}));
+    auto* status =
+        of_peer(command(peer, "status", show_peer_status, "Show how often each cell has sent a message",
+                        {"peer status bsc-a 4371 16384"}));
+    value_option(status, "message-id", given_.message_id, "ID", "Its message identifier")->required();
+    value_option(status, "serial", given_.serial_number, "SERIAL", "Its serial number")->required();
+    of_peer(command(peer, "reset", reset_peer,
+                    "Drop all messages in the cells, and write the live warnings again",
+                    {"peer reset bsc-a --cell gsm:262-01-23-42"}))
+        ->add_flag("-y,--yes", given_.yes, "Do not ask first");
+    auto* drx = of_peer(command(peer, "drx", set_peer_drx, "Set the DRX of a BSC's cells",
+                                {"peer drx bsc-a --schedule-period 16 --reserved-slots 2"}));
+    value_option(drx, "--schedule-period", given_.schedule_period, "SLOTS", "0 turns DRX off");
+    value_option(drx, "--reserved-slots", given_.reserved_slots, "SLOTS",
+                 "Kept free for messages of high priority");
   }
 
   void add_system(CLI::App* app) {

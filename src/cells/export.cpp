@@ -14,7 +14,7 @@ void write_row(std::string& csv, const Table::Entry& entry, const Details& detai
   const auto out = std::back_inserter(csv);
   const Radio radio = entry.id.radio();
   const Plmn plmn = entry.id.plmn();
-  const bool holds_lac = radio == Radio::umts || radio == Radio::gsm;
+  const bool holds_lac = has_location_areas(radio);
   fmt::format_to(out, "{},{:03},{:0{}},{},{},{},{},{},", kRadios.at(static_cast<std::size_t>(radio)),
                  plmn.mcc, plmn.mnc, int{plmn.mnc_digits}, entry.area.code(),
                  holds_lac ? entry.id.identity() & 0xFFFF : entry.id.identity(), details.position.lat,

@@ -200,7 +200,7 @@ class RowReader {
   }
 
   Table::Entry read_entry(Radio radio, Plmn plmn) {
-    const bool has_lac = radio == Radio::umts || radio == Radio::gsm;
+    const bool has_lac = has_location_areas(radio);
     const auto code =
         bits(has_lac ? either(Field::lac, Field::tac) : either(Field::tac, Field::lac), area_bits(radio));
     const TrackingArea area(plmn, static_cast<std::uint32_t>(code), radio);

@@ -18,7 +18,7 @@ class IdentityQuery {
     if (!number_ && !cell_ && !node_) return false;
     const CellId cell = table[index].id;
     const NodeId node = table.node_of(index);
-    const bool has_lac = cell.radio() == Radio::umts || cell.radio() == Radio::gsm;
+    const bool has_lac = has_location_areas(cell.radio());
     if (number_)
       return *number_ == node.id() || *number_ == (has_lac ? cell.identity() & 0xFFFF : cell.identity());
     // A node's text does not say how long its id is.

@@ -6,4 +6,4 @@ cbc_module(config_reader SOURCES reader.cpp PUBLIC cbc::base PRIVATE tomlplusplu
 cbc_module(config
   SOURCES client_policy.cpp config.cpp console.cpp monitoring.cpp peers.cpp
   PUBLIC cbc::base
-  PRIVATE cbc::cap cbc::http cbc::policy cbc::profile OpenSSL::Crypto)
+  PRIVATE cbc::cap cbc::http cbc::policy cbc::profile cbc::tcp OpenSSL::Crypto)

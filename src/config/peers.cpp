@@ -4,6 +4,8 @@
 
 #include <array>
 
+#include "cbc/cbsp/codec.hpp"
+#include "cbc/sabp/messages.hpp"
 #include "values.hpp"
 
 namespace cbc::config {
@@ -11,12 +13,12 @@ namespace {
 
 /// In the order of `Peer`'s alternatives.
 constexpr std::array<PeerKind, std::variant_size_v<Peer>> kPeerKinds{
-    {{"mme", Radio::lte}, {"amf", Radio::nr}}};
+    {{"mme", Radio::lte}, {"amf", Radio::nr}, {"rnc", Radio::umts}, {"bsc", Radio::gsm}}};
 
 per::MncOrder as_mnc_order(const Value& value) {
-  // NGAP packs a PLMN as S1AP does.
-  return value.choice({"ts_24008", "ts_36413", "ts_38413"}) == 0 ? per::MncOrder::ts_24008
-                                                                 : per::MncOrder::ts_36413;
+  // NGAP and SABP pack a PLMN as S1AP does.
+  return value.choice({"ts_24008", "ts_36413", "ts_38413", "ts_25419"}) == 0 ? per::MncOrder::ts_24008
+                                                                             : per::MncOrder::ts_36413;
 }
 
 /// TS 29.501 4.4.1.
@@ -83,6 +85,47 @@ void read_link(const Config& config, Amf& amf, Table& table) {
   }
 }
 
+/// `door` is the table that says where such a peer may connect to us.
+template <class Kind>
+void read_controller(const Config& config, Kind& peer, Table& table, const std::string& door, bool listens) {
+  const auto address = table.find("address", Table::required);
+  if (address) peer.endpoint.address = tcp::canonical(as::address(*address));
+  table.get("port", peer.endpoint.port, as::port);
+  if (const auto connect = table.find("connect")) {
+    peer.connect = connect->boolean();
+    if (!peer.connect && !listens)
+      connect->refuse("expected [" + door + "] too, with the address that cbcd listens on");
+  }
+  for (std::size_t index = 0; address && listens && index < config.peers.size(); ++index) {
+    const auto* other = std::get_if<Kind>(&config.peers[index]);
+    if (other == nullptr || other->endpoint.address != peer.endpoint.address || !may_call(*other) ||
+        !may_call(peer))
+      continue;
+    address->refuse("expected an address of its own, since [" + door + "] knows a peer by nothing else; " +
+                    quote(config.core.peers[index].name) + " has it too");
+  }
+}
+
+void read_link(const Config& config, Rnc& rnc, Table& table) {
+  rnc.endpoint.port = sabp::kPort;
+  read_controller(config, rnc, table, "sabp", config.sabp.has_value());
+  table.get("mnc_order", rnc.mnc_order, as_mnc_order);
+}
+
+void read_link(const Config& config, Bsc& bsc, Table& table) {
+  bsc.endpoint.port = cbsp::kPort;
+  read_controller(config, bsc, table, "cbsp", config.cbsp.has_value());
+  table.get("keep_alive_s", bsc.keep_alive, as::integer(0, 120));
+  if (const auto coding = table.find("period_coding"))
+    bsc.period_coding = static_cast<cbsp::PeriodCoding>(coding->choice({"plain", "split"}));
+}
+
+void read_door(std::optional<tcp::Endpoint>& door, Table& table) {
+  door.emplace();
+  if (const auto listen = table.find("listen", Table::required))
+    std::tie(door->address, door->port) = as::address_and_port(*listen);
+}
+
 /// `named` is the key that put the peer into its pool.
 void check_pool(const Config& config, const core::PeerSettings& peer, const Value& named) {
   const auto other = std::ranges::find(config.core.peers, peer.pool, &core::PeerSettings::pool);
@@ -104,8 +147,14 @@ void read_kind(Config& config, Table& root) {
     if (name) check_pool(config, peer, pool.value_or(*name));
     Kind link;
     read_link(config, link, table);
-    table.get("tais", peer.areas, as::tracking_areas(config.network.plmns, kind.radio));
-    table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, 65535));
+    if (has_location_areas(kind.radio)) {
+      table.get("lacs", peer.areas, as::location_areas(config.network.plmns, kind.radio));
+    } else {
+      table.get("tais", peer.areas, as::tracking_areas(config.network.plmns, kind.radio));
+    }
+    const std::int64_t most = kind.radio == Radio::gsm ? cbsp::kMaxCells : 65535;
+    peer.max_cells_per_request = most;
+    table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, most));
     config.peers.emplace_back(std::move(link));
     config.core.peers.push_back(std::move(peer));
   });
@@ -152,6 +201,10 @@ void read_peers(Config& config, Table& root) {
   root.table("sbi", std::bind_front(read_sbi, std::ref(config)));
   read_kind<Mme>(config, root);
   read_kind<Amf>(config, root);
+  root.table("sabp", std::bind_front(read_door, std::ref(config.sabp)));
+  root.table("cbsp", std::bind_front(read_door, std::ref(config.cbsp)));
+  read_kind<Rnc>(config, root);
+  read_kind<Bsc>(config, root);
   if (const auto amfs = root.find("amf"); amfs && !config.sbi)
     amfs->refuse("expected [sbi] too, with the address at which AMFs notify cbcd");
 }

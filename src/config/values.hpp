@@ -177,4 +177,20 @@ inline auto tracking_areas(const std::vector<Plmn>& plmns, std::optional<Radio> 
   });
 }
 
+/// With or without the radio's prefix.
+inline auto location_areas(const std::vector<Plmn>& plmns, Radio radio) {
+  return list([&plmns, radio](const Value& value) {
+    const auto parse = [radio](const std::string& given) {
+      const bool prefixed = given.find(':') != given.npos;
+      const auto range =
+          TrackingAreaRange::parse(prefixed ? given : std::string(to_string(radio)) + ':' + given);
+      return range && range->first.radio() == radio ? range : std::nullopt;
+    };
+    const auto range = value.parsed(parse, R"(a location area such as "262-01-23" or "262-01-23..29")");
+    if (!plmns.empty() && std::ranges::find(plmns, range.first.plmn()) == plmns.end())
+      value.expect("a location area of a PLMN in network.plmns");
+    return range;
+  });
+}
+
 }  // namespace cbc::config::as

@@ -1,6 +1,6 @@
 # The core does no I/O: it links neither Asio nor SQLite.
 cbc_module(core
-  SOURCES admission.cpp answers.cpp approval.cpp commands.cpp core.cpp delivery.cpp dispatch.cpp
+  SOURCES admission.cpp answers.cpp approval.cpp causes.cpp commands.cpp controllers.cpp places.cpp core.cpp delivery.cpp dispatch.cpp
           exchange.cpp findings.cpp floods.cpp recovery.cpp references.cpp
           journal.cpp network.cpp node_list.cpp radio.cpp radios.cpp reconcile.cpp reports.cpp requests.cpp
           revision.cpp roster.cpp

@@ -124,7 +124,7 @@ void Delivery::undo(Seat seat, Procedure procedure, const Exchange::Outcome& out
   // Whatever confirmed a stop so far may have come before this write.
   progress_.stop_awaited |= real(cells) - wanted();
   // A stop that this peer has yet to answer comes after the write in any case.
-  const CellSet late = (retimed ? cells : cells - wanted()) - seat.member.exchanges[kStop].in_flight();
+  const CellSet late = (retimed ? cells : cells - tolerated()) - seat.member.exchanges[kStop].in_flight();
   seat.known.written |= late;
   seat.known.held |= cells & seat.known.written;
   progress_.awaited |= late - seat.known.to_stop;
@@ -176,7 +176,7 @@ void Delivery::settle_write(Seat seat, const Exchange::Outcome& outcome, SteadyT
   seat.member.retry_at[kWrite] = {};
   if (!known.assigned.empty())
     seat.record.state = verdict == Verdict::accepted ? PeerState::accepted : PeerState::rejected;
-  if (network_->settings.indications && !accepted.empty()) {
+  if (network_->indicates(seat.leg.pool) && !accepted.empty()) {
     seat.leg.windows.push_back(
         {real(accepted), seat.record.name, outcome.sent_at, now + network_->settings.indication});
   }
@@ -242,7 +242,8 @@ void Delivery::complete_stop(Seat seat, const CellSet& cells, SteadyTime now) {
   LegProgress& known = seat.known;
   const CellSet done = cells & known.to_stop;
   if (done.empty()) return;
-  if (network_->settings.indications) known.unconfirmed |= done & known.held & progress_.stop_awaited;
+  if (network_->indicates(seat.leg.pool))
+    known.unconfirmed |= (done & known.held & progress_.stop_awaited) - network_->foreign_to(seat.leg.pool);
   if (!known.unconfirmed.empty()) {
     known.confirmer = seat.record.name;
     seat.leg.confirm_at = now + network_->settings.indication;

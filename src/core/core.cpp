@@ -71,6 +71,8 @@ Totals Core::totals() const {
 
 bool Core::is_up(std::size_t peer) const { return engine_->network.peers[peer].state == Peer::State::up; }
 
+const Causes& Core::down_causes() const { return engine_->network.learned.causes; }
+
 const CellSet& Core::down_cells() const { return engine_->network.learned.down; }
 
 std::pair<std::uint64_t, std::uint64_t> Core::save_marks() const { return engine_->journal.marks(); }

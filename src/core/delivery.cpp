@@ -81,6 +81,9 @@ CellSet Delivery::extent() const {
 
 CellSet Delivery::wanted() const { return is_live() && progress_.started ? extent() : CellSet{}; }
 
+/// Where no stop is owed. An ETWS write replaces the warning that it displaces, but not at a BSC or an RNC.
+CellSet Delivery::tolerated() const { return wanted() - (displaced_ & network_->controlled()); }
+
 CellSet Delivery::owed_stops(const CellSet& among) const {
   CellSet cells;
   for (const LegProgress& known : progress_.legs) cells |= known.to_stop & among;
@@ -92,7 +95,7 @@ CellSet Delivery::owed_stops(const CellSet& among) const {
 CellSet Delivery::chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const {
   if (procedure == Procedure::write) return record.unanswered[index_of(Procedure::stop)] & known.assigned;
   const CellSet& writes = record.unanswered[index_of(Procedure::write)];
-  return writes.empty() ? writes : writes - wanted() - known.stop_refused;
+  return writes.empty() ? writes : writes - tolerated() - known.stop_refused;
 }
 
 bool Delivery::is_done() const {
@@ -227,7 +230,7 @@ void Delivery::follow_moves() {
 
 void Delivery::assign(Now now) {
   follow_moves();
-  const CellSet all = wanted();
+  const CellSet all = tolerated();
   const CellSet target = all - displaced_;
   for (std::size_t pool = 0; pool < network_->pools.size(); ++pool) {
     const CellSet cells = target & network_->pools[pool].cells;
@@ -243,6 +246,7 @@ void Delivery::assign(Now now) {
                          &known.rejected, &route.leg.routine, &route.leg.reloading, &route.leg.to_refresh}) {
       *set -= removed;
     }
+    known.refusals[index_of(Procedure::write)].forget(removed);
     forget_reports(removed - target);
     owe_write(route, added);
     owe_stop(route, known.written - all);

@@ -24,6 +24,8 @@ struct Finding {
   CellSet cells;
   std::vector<NodeId> nodes;
   std::string detail;
+  /// Of `cells`, those that a BSC or an RNC refused one by one.
+  CellSet named;
   bool operator==(const Finding&) const = default;
 };
 
@@ -47,7 +49,8 @@ struct Standing {
 /// all come down to cells entering a pool's `to_write` or `to_stop`; `dispatch` sends what is in them.
 ///
 /// Its parts: delivery.cpp (what is owed), timers.cpp (what falls due), dispatch.cpp (sending it),
-/// answers.cpp (what peers say), radio.cpp (what base stations say) and verdict.cpp (what that adds up to).
+/// answers.cpp (what peers say), radio.cpp (what base stations say), controllers.cpp (what only BSCs and RNCs
+/// say) and verdict.cpp (what that adds up to).
 class Delivery {
  public:
   Delivery(Network& network, Broadcast broadcast);
@@ -107,6 +110,14 @@ class Delivery {
   void on_cancelled(const Indication& indication);
   void on_failure(std::size_t peer, const Failure& failure, const CellSet& cells);
   void on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells);
+  /// The rest of a BSC's or an RNC's indication, after `on_scheduled` or `on_cancelled`.
+  void on_cell_answers(std::size_t peer, const Indication& indication);
+  /// These cells work again, and may still hold what they held.
+  void on_recovery(const CellSet& cells, Restart::Data data);
+  /// A BSC has lost its messages, perhaps also in cells that the table lacks.
+  void reload_unlisted(std::size_t pool);
+  /// The pool has stopped another update number of this message, and may have taken that for this one.
+  void on_sibling_stopped(std::size_t pool, const CellSet& cells, bool unlisted);
 
   CellStates cell_states() const;
   Standing standing(const CellStates& cells) const;
@@ -158,6 +169,8 @@ class Delivery {
     std::optional<SteadyTime> confirm_at;
     std::optional<SteadyTime> precaution_at;
     std::optional<SteadyTime> precaution_until;
+    /// A BSC gets no count for "until stopped", so its count is started over before it runs out.
+    std::optional<SteadyTime> renew_at;
   };
   struct Recent {
     CellSet cells;
@@ -186,6 +199,7 @@ class Delivery {
   static Seat seat(Route route, std::size_t index);
   std::optional<Seat> seat_of(std::size_t peer);
   CellSet extent() const;
+  CellSet tolerated() const;
   CellSet owed_stops(const CellSet& among) const;
   CellSet chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const;
   static void owe_write(Route route, const CellSet& cells);
@@ -229,9 +243,17 @@ class Delivery {
   CellSet written_between_stops(const CellSet& cells) const;
   void confirm_stop(const CellSet& cells);
   void plan_reload(Route route, const Restarted& restarted, const CellSet& cells);
-  void note_stranger(NodeId node, Stranger::State state, const std::string& peer);
+  void note_stranger(NodeId node, Stranger::State state, const std::string& peer, std::string cause = {});
   void forget_strangers(NodeId node);
   bool has_stranger(Stranger::State state) const;
+
+  // controllers.cpp
+  void note_refused_write(Seat seat, const Refusal& refusal);
+  void confirm_unlisted_stop(const std::string& peer, const Indication& indication);
+  /// Those that count against a cell: it has not shown to belong to another pool.
+  CellSet refused_writes(std::size_t index) const;
+  void add_causes(CellStates& states) const;
+  void add_refusal_findings(const CellStates& cells, std::vector<Finding>& findings) const;
 
   // verdict.cpp
   CellSet stopping() const;

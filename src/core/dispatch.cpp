@@ -14,6 +14,9 @@ constexpr std::size_t kRoutineWindow = 128;
 /// listed, other lists as long wait for the next advance, before which the first can leave.
 constexpr std::size_t kLongList = 16384;
 
+/// Of the 65,535 that a BSC is given at most, whose periods are rounded.
+constexpr int kBroadcastsUntilRenewal = 45000;
+
 bool has_long_list(const Actions& actions) {
   return std::ranges::any_of(actions.sends,
                              [](const auto& send) { return send.request.cells.size() >= kLongList; });
@@ -151,6 +154,12 @@ void Delivery::send(Seat seat, Request request, const CellSet& cells, Now now, A
     request.payload = broadcast_.payload;
     request.repetition_period = broadcast_.timing.repetition_period;
     request.number_of_broadcasts = number_of_broadcasts(broadcast_, now.wall);
+    if (network_->pools[seat.leg.pool].radio == Radio::gsm && broadcast_.timing.max_broadcasts == 0 &&
+        !seat.leg.renew_at)
+      seat.leg.renew_at =
+          now.steady + kBroadcastsUntilRenewal * std::max(request.repetition_period, Seconds{1});
+  } else {
+    request.of_etws = is_etws(broadcast_.level);
   }
   note_sent(seat, request, cells, now);
   actions.sends.push_back({seat.member.peer, std::move(request)});

@@ -11,7 +11,8 @@
 namespace cbc::core {
 
 /// What `Core` is made of: commands.cpp takes clients' commands, reports.cpp takes what peers report,
-/// recovery.cpp takes up live alerts, and reconcile.cpp works out what follows.
+/// places.cpp completes that of BSCs and RNCs, recovery.cpp takes up live alerts, and reconcile.cpp works out
+/// what follows.
 class Core::Engine {
  public:
   Engine(Settings settings, History& stored_past, std::shared_ptr<const cells::Table> table,
@@ -109,11 +110,25 @@ class Core::Engine {
   void take_sweep_response(Sweep& sweep, Response response, Now now);
   Sweep* find_sweep(MessageKey key);
   void spread_wiped(Delivery& source);
+  /// Of the cells that took an ETWS write, those where that may have ended this broadcast.
+  CellSet wiped_for(const Delivery& delivery, const CellSet& cells) const;
   void owe_reload(std::size_t peer, Restart restart);
   void fail_cells(std::size_t peer, const Failure& failure);
   void flush_restarts();
   void note_cells(std::string_view type, std::size_t peer, NodeId node, const std::vector<CellId>& cells,
-                  WallTime now);
+                  WallTime now, const std::string& cause = {});
+
+  // places.cpp
+  /// Completes a report of a BSC or an RNC, and says whether anything is left to take.
+  bool locate(std::size_t peer, Report& report, Now now);
+  void locate(std::size_t pool, Indication& indication);
+  bool locate(std::size_t peer, Restart& restart, Now now);
+  bool locate(std::size_t pool, Failure& failure);
+  /// Adds the cells that `places` mean, and returns those of which it cannot tell.
+  CellSet look_up(std::size_t pool, const std::vector<Place>& places, std::vector<CellId>& cells) const;
+  void note_home(std::size_t pool, const std::vector<CellId>& cells);
+  void doubt(const CellSet& cells);
+  void mind_siblings(std::size_t pool, const Indication& indication);
 
   // floods.cpp
   /// Of the log lines from `first` on.

@@ -25,10 +25,12 @@ std::vector<CellId> ids_of(const CellSet& cells, const cells::Table& table) {
   return ids;
 }
 
+/// Without the cells that are their own nodes.
 std::set<NodeId> nodes_of(const CellSet& cells, const cells::Table& table) {
   std::set<NodeId> nodes;
-  for (const CellIndex cell : cells.to_vector(0, 16 * kMaxListedObjects))
-    nodes.insert(nodes.end(), table.node_of(cell));
+  for (const CellIndex cell : cells.to_vector(0, 16 * kMaxListedObjects)) {
+    if (!has_location_areas(table[cell].id.radio())) nodes.insert(nodes.end(), table.node_of(cell));
+  }
   return nodes;
 }
 
@@ -59,6 +61,10 @@ std::vector<std::string> objects_of(const Finding& finding, const cells::Table& 
       nodes.merge(nodes_of(cells, table));
       list(objects, nodes);
       list(objects, ids_of(cells, table));
+      break;
+    case AlarmKind::request_rejected:
+      list(objects, ids_of(finding.named, table));
+      list(objects, nodes);
       break;
     case AlarmKind::unknown_tracking_area:
     case AlarmKind::no_route:
@@ -92,9 +98,11 @@ std::string detail_of(const Finding& finding, const cells::Table& table) {
     case AlarmKind::unknown_tracking_area:
       return fmt::format("{} in tracking areas that the peer does not know", extent);
     case AlarmKind::no_route:
+      if (!finding.detail.empty()) return finding.detail;
       return fmt::format("{} in tracking areas that no peer serves", extent);
     case AlarmKind::cell_failure:
-      return fmt::format("{} down by a PWS Failure Indication", extent);
+      return fmt::format("{} down by a Failure Indication{}{}", extent, finding.detail.empty() ? "" : ": ",
+                         finding.detail);
     case AlarmKind::alert_held:
       return finding.detail;
     case AlarmKind::stop_unconfirmed:
@@ -114,8 +122,10 @@ std::map<AlarmKey, Alarm> spell_out(const std::string& alert, const std::vector<
     if (is_new) continue;
     Finding& sum = entry->second;
     sum.cells |= finding.cells;
+    sum.named |= finding.named;
     sum.nodes.insert(sum.nodes.end(), finding.nodes.begin(), finding.nodes.end());
-    if (sum.detail.find(finding.detail) == std::string::npos) sum.detail += "; " + finding.detail;
+    if (sum.detail.find(finding.detail) == std::string::npos)
+      sum.detail += (sum.detail.empty() ? "" : "; ") + finding.detail;
   }
   std::map<AlarmKey, Alarm> alarms;
   for (const auto& [key, finding] : merged)

@@ -17,16 +17,6 @@ CellId place_of_unlisted(Stranger::State state) {
   return place;
 }
 
-/// The nodes of those cells that the table does not hold.
-std::vector<NodeId> unknown_nodes(const std::vector<CellId>& ids, const cells::Table& table) {
-  std::vector<NodeId> nodes;
-  for (const CellId id : ids) {
-    const NodeId node(id, default_node_bits(id.radio()));
-    if ((nodes.empty() || nodes.back() != node) && !table.find(id)) nodes.push_back(node);
-  }
-  return nodes;
-}
-
 }  // namespace
 
 CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, Now now) {
@@ -34,7 +24,7 @@ CellSet Delivery::on_scheduled(std::size_t peer, const Indication& indication, N
   const std::string& name = network_->peers[peer].name;
   const CellSet reported = table.find_all(indication.cells);
   if (broadcast_.whole_network) adopt_reported(reported | table.cells_of(indication.empty_nodes));
-  const CellSet all = wanted();
+  const CellSet all = tolerated();
   const CellSet owed = owed_stops(reported) | owed_stops(everywhere());
 
   // A failure outweighs the report on a write that came before it.
@@ -91,6 +81,7 @@ void Delivery::note_empty_nodes(const std::string& peer, const std::vector<NodeI
 
 void Delivery::close_window(Route route, const Window& window) {
   CellSet missing = window.cells & progress_.awaited & route.known.accepted;
+  missing -= route.known.refusals[index_of(Procedure::write)].cells();
   // A later write has its own time.
   for (const Window& other : route.leg.windows) {
     if (&other != &window) missing -= other.cells;
@@ -187,17 +178,28 @@ CellSet Delivery::written_between_stops(const CellSet& cells) const {
 void Delivery::confirm_stop(const CellSet& cells) {
   for (CellSet* set : {&progress_.stop_awaited, &progress_.was_on_air, &progress_.stop_overdue})
     *set -= cells;
-  for (LegProgress& known : progress_.legs) known.unconfirmed -= cells;
+  for (LegProgress& known : progress_.legs) {
+    known.unconfirmed -= cells;
+    known.refusals[index_of(Procedure::stop)].forget(cells);
+  }
   progress_.may_be_on_air -= cells - progress_.on_air;
 }
 
 void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSet& cells) {
   adopt_reported(cells);
-  for (CellSet* set : {&progress_.on_air, &progress_.may_be_on_air, &progress_.awaited}) *set -= cells;
-  forget_reports(cells);
-  if (wanted().contains(kEverywhere) && cells.size() < failure.cells.size()) {
-    note_stranger(failure.node, Stranger::State::failed, network_->peers[peer].name);
+  const Pool& pool = network_->pools[network_->peers[peer].pool];
+  // A cell of GSM or UMTS may come back with its messages.
+  if (pool.answers_for_cells()) {
+    progress_.may_be_on_air |= cells & progress_.awaited;
+  } else {
+    progress_.may_be_on_air -= cells;
   }
+  for (CellSet* set : {&progress_.on_air, &progress_.awaited}) *set -= cells;
+  forget_reports(cells);
+  if (!wanted().contains(kEverywhere) || cells.size() == failure.cells.size() || pool.needs_lists()) return;
+  for (const NodeId node :
+       pool.answers_for_cells() ? unknown_nodes(failure.cells, network_->table()) : std::vector{failure.node})
+    note_stranger(node, Stranger::State::failed, network_->peers[peer].name);
 }
 
 void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells) {
@@ -208,7 +210,12 @@ void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet
   const CellSet target = wanted() - displaced_;
   const bool whole = target.contains(kEverywhere);
   if (!progress_.strangers.empty()) {
-    for (const Restarted& restarted : restarts) forget_strangers(restarted.restart.node);
+    for (const Restarted& restarted : restarts) {
+      forget_strangers(restarted.restart.node);
+      if (!network_->pools[restarted.pool].answers_for_cells()) continue;
+      for (const NodeId node : unknown_nodes(restarted.restart.cells, network_->table()))
+        forget_strangers(node);
+    }
     if (!has_stranger(Stranger::State::stopping)) confirm_stop({kEverywhere});
   }
   if (!whole && !target.intersects(cells)) return;
@@ -221,7 +228,8 @@ void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet
     const CellSet relayed = relay ? rest & progress_.legs[*relay].assigned : CellSet{};
     for (std::size_t index = 0; index < legs_.size(); ++index) {
       CellSet mine = relay == index ? relayed : (rest - relayed) & progress_.legs[index].assigned;
-      if (relay == index && whole && restarted.cells.size() < restarted.restart.cells.size())
+      if (relay == index && whole && restarted.cells.size() < restarted.restart.cells.size() &&
+          !network_->pools[restarted.pool].needs_lists())
         mine.add(next_pseudo_cell_++);
       if (mine.empty()) continue;
       plan_reload(route(index), restarted, mine);
@@ -234,6 +242,7 @@ void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet
     const CellSet reloads(reloading[index]);
     for (CellSet* set : {&at.known.accepted, &at.known.unknown_area, &at.known.rejected}) *set -= reloads;
     at.known.accepted -= cells;
+    at.known.refusals[index_of(Procedure::write)].forget(reloads);
     at.leg.routine |= reloads - at.known.to_write;
     at.leg.reloading |= reloads;
     for (Member& member : at.leg.members) member.exchanges[index_of(Procedure::write)].outdate(cells);
@@ -253,15 +262,15 @@ void Delivery::plan_reload(Route route, const Restarted& restarted, const CellSe
   normalise(reload.areas);
 }
 
-void Delivery::note_stranger(NodeId node, Stranger::State state, const std::string& peer) {
+void Delivery::note_stranger(NodeId node, Stranger::State state, const std::string& peer, std::string cause) {
   forget_strangers(node);
   if (progress_.strangers.size() < (state == Stranger::State::on_air ? kMaxStrangersOnAir : kMaxStrangers)) {
-    progress_.strangers[node.first_cell()] = {node, state, peer};
+    progress_.strangers[node.first_cell()] = {node, state, peer, std::move(cause)};
     return;
   }
   // One entry stands for all the others in that state. No report names it, so a failure does not count as
   // mended, and a stop is sent again.
-  progress_.strangers[place_of_unlisted(state)] = {node, state, peer};
+  progress_.strangers[place_of_unlisted(state)] = {node, state, peer, std::move(cause)};
 }
 
 /// Nodes of different lengths may name the same cells, so all that overlap go.

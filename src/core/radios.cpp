@@ -6,7 +6,7 @@
 namespace cbc::core {
 
 std::string_view node_word(Radio radio) {
-  constexpr std::array<std::string_view, 4> kWords{"eNB", "gNB", "RNC", "site"};
+  constexpr std::array<std::string_view, 4> kWords{"eNB", "gNB", "service area", "cell"};
   return kWords.at(static_cast<std::size_t>(radio));
 }
 

@@ -4,6 +4,7 @@
 
 #include "engine.hpp"
 #include "findings.hpp"
+#include "requests.hpp"
 
 namespace cbc::core {
 namespace {
@@ -139,7 +140,7 @@ void Core::Engine::displace_etws() {
 void Core::Engine::send_sweeps(Now now) {
   for (std::size_t pool = 0; pool < network.pools.size(); ++pool) {
     const auto peer = network.first_up(pool);
-    if (!peer) continue;
+    if (!peer || network.pools[pool].cells.empty()) continue;
     // The identifier and serial of a Stop-All mean nothing, but come back in its answers.
     Sweep sweep{.peer = *peer, .key = {0, ++sweep_serial_}};
     for (const auto& [id, entry] : roster.unfinished()) {
@@ -148,11 +149,12 @@ void Core::Engine::send_sweeps(Now now) {
         if (delivery.join_stop_all(*peer, now)) sweep.broadcasts.push_back(delivery.broadcast().key);
       }
     }
-    actions_.sends.push_back({*peer,
-                              {.procedure = Procedure::stop,
-                               .key = sweep.key,
-                               .indications = network.settings.indications,
-                               .stop_all = true}});
+    Request request{.procedure = Procedure::stop,
+                    .key = sweep.key,
+                    .indications = network.settings.indications,
+                    .stop_all = true};
+    if (network.pools[pool].needs_lists()) address(request, network.pools[pool].cells, network.table());
+    actions_.sends.push_back({*peer, std::move(request)});
     sweeps_.push_back(std::move(sweep));
     if (sweeps_.size() > kRememberedSweeps) sweeps_.pop_front();
   }

@@ -12,11 +12,14 @@ namespace {
 constexpr Seconds kRestartRepeatWindow{5};
 constexpr Seconds kLaggingPeer{2};
 constexpr Seconds kLongestUnnoticedLoss{30};
+/// As many as a node has. A BSC may restart thousands at once.
+constexpr std::size_t kCellsInLogLine = 256;
 
 }  // namespace
 
 void Core::Engine::report(std::size_t peer, Report report, Now now) {
   const Radio radio = network.pools[network.peers[peer].pool].radio;
+  if (has_location_areas(radio) && !locate(peer, report, now)) return;
   if (const auto foreign = foreign_identity(report, radio)) {
     report = ProtocolError{
         fmt::format("a report names {}, but this peer's radio is {}; ignored", *foreign, to_string(radio))};
@@ -120,8 +123,13 @@ void Core::Engine::spread_wiped(Delivery& source) {
   const CellSet wiped = source.take_wiped();
   if (wiped.empty()) return;
   roster.touch_each([&](Delivery& delivery) {
-    if (&delivery != &source && delivery.is_live()) delivery.rewrite(wiped);
+    if (&delivery != &source && delivery.is_live()) delivery.rewrite(wiped_for(delivery, wiped));
   });
+}
+
+/// On GSM and UMTS it takes the place of no more than another primary notification.
+CellSet Core::Engine::wiped_for(const Delivery& delivery, const CellSet& cells) const {
+  return is_etws(delivery.broadcast().level) ? cells : cells - network.controlled();
 }
 
 void Core::Engine::take(std::size_t peer, const Indication& indication, Now now) {
@@ -138,15 +146,24 @@ void Core::Engine::take(std::size_t peer, const Indication& indication, Now now)
   }
   if (network.learned.reporting[index_of(indication.procedure)].insert(name).second) journal.note_network();
 
+  const std::size_t pool = network.peers[peer].pool;
+  const bool of_controller = network.pools[pool].answers_for_cells();
+  const auto apply_to = [&](Delivery& one) {
+    if (indication.procedure == Procedure::stop) {
+      one.on_cancelled(indication);
+    } else {
+      take_scheduled(one, peer, indication, now);
+    }
+    if (of_controller) one.on_cell_answers(peer, indication);
+  };
   if (sweep != nullptr) {
     for (const MessageKey key : sweep->ended) {
-      if (Delivery* swept = roster.touch(key)) swept->on_cancelled(indication);
+      if (Delivery* swept = roster.touch(key)) apply_to(*swept);
     }
-  } else if (indication.procedure == Procedure::stop) {
-    delivery->on_cancelled(indication);
-  } else {
-    take_scheduled(*delivery, peer, indication, now);
+    return;
   }
+  apply_to(*delivery);
+  if (of_controller && indication.procedure == Procedure::stop) mind_siblings(pool, indication);
 }
 
 void Core::Engine::take_scheduled(Delivery& delivery, std::size_t peer, const Indication& indication,
@@ -155,12 +172,12 @@ void Core::Engine::take_scheduled(Delivery& delivery, std::size_t peer, const In
     // A peer answers before its nodes act, so what was written again on its answer may have got there first.
     const CellSet replaced = network.table().find_all(indication.cells);
     roster.touch_each([&](Delivery& other) {
-      if (&other != &delivery) other.rewrite(replaced & other.progress().on_air);
+      if (&other != &delivery) other.rewrite(wiped_for(other, replaced) & other.progress().on_air);
     });
   }
   if (const CellSet revived = delivery.on_scheduled(peer, indication, now); !revived.empty()) {
     // Their Restart Indication never reached us, so the other broadcasts are missing there.
-    network.learned.down -= revived;
+    network.note_up(revived);
     journal.note_network();
     roster.touch_each([&](Delivery& other) {
       if (&other != &delivery) other.rewrite(revived);
@@ -204,32 +221,41 @@ void Core::Engine::flush_restarts() {
     indices.insert(indices.end(), cells.begin(), cells.end());
   }
   const CellSet cells(indices);
-  if (network.learned.down.intersects(cells)) journal.note_network();
-  network.learned.down -= cells;
+  if (network.note_up(cells)) journal.note_network();
   roster.touch_each([&](Delivery& delivery) { delivery.on_restarts(restarts_, cells); });
   restarts_.clear();
 }
 
 void Core::Engine::take(std::size_t peer, const Failure& failure, Now now) {
   recent_restarts_.erase(failure.node);
-  note_cells("cell_failure", peer, failure.node, failure.cells, now.wall);
+  note_cells("cell_failure", peer, failure.node, failure.cells, now.wall, failure.cause);
   fail_cells(peer, failure);
 }
 
 void Core::Engine::fail_cells(std::size_t peer, const Failure& failure) {
   const CellSet cells = network.table().find_all(failure.cells);
   network.learned.down |= cells;
+  network.learned.causes.set(failure.cause, cells);
   journal.note_network();
   roster.touch_each([&](Delivery& delivery) { delivery.on_failure(peer, failure, cells); });
 }
 
 void Core::Engine::note_cells(std::string_view type, std::size_t peer, NodeId node,
-                              const std::vector<CellId>& cells, WallTime now) {
-  Event event{
-      .time = now, .type = std::string(type), .peer = network.peers[peer].name, .subject = to_string(node)};
-  std::string text =
-      fmt::format("{}: {} at {} {}:", event.peer, type, node_word(node.radio()), event.subject);
-  for (const CellId cell : cells) text += " " + event.objects.emplace_back(to_string(cell));
+                              const std::vector<CellId>& cells, WallTime now, const std::string& cause) {
+  Event event{.time = now,
+              .type = std::string(type),
+              .peer = network.peers[peer].name,
+              .subject = to_string(node),
+              .detail = cause};
+  std::string text = fmt::format("{}: {}", event.peer, type);
+  if (!has_location_areas(node.radio()))
+    text += fmt::format(" at {} {}", node_word(node.radio()), event.subject);
+  text += cause.empty() ? ":" : fmt::format(" ({}):", cause);
+  for (const CellId cell : std::span(cells).first(std::min(cells.size(), kMaxListedObjects))) {
+    event.objects.push_back(to_string(cell));
+    if (event.objects.size() <= kCellsInLogLine) text += " " + event.objects.back();
+  }
+  if (cells.size() > kCellsInLogLine) text += fmt::format(" and {} more", cells.size() - kCellsInLogLine);
   log(true, std::move(text));
   journal.note(std::move(event));
 }

@@ -112,4 +112,13 @@ CellSet cells_in(std::span<const TrackingArea> areas, const cells::Table& table)
   return table.cells_in(ranges);
 }
 
+std::vector<NodeId> unknown_nodes(const std::vector<CellId>& ids, const cells::Table& table) {
+  std::vector<NodeId> nodes;
+  for (const CellId id : ids) {
+    const NodeId node(id, default_node_bits(id.radio()));
+    if ((nodes.empty() || nodes.back() != node) && !table.find(id)) nodes.push_back(node);
+  }
+  return nodes;
+}
+
 }  // namespace cbc::core

@@ -28,4 +28,7 @@ std::vector<TrackingArea> areas_of(const CellSet& cells, const cells::Table& tab
 
 CellSet cells_in(std::span<const TrackingArea> areas, const cells::Table& table);
 
+/// The nodes of those cells that the table does not hold.
+std::vector<NodeId> unknown_nodes(const std::vector<CellId>& ids, const cells::Table& table);
+
 }  // namespace cbc::core

@@ -39,6 +39,8 @@ CellSet Delivery::to_rewrite() const {
     cells |= known.assigned - known.accepted - known.to_write - known.rejected - known.unknown_area -
              progress_.on_air;
   }
+  for (std::size_t index = 0; index < legs_.size(); ++index)
+    cells |= refused_writes(index) - progress_.on_air;
   // Down cells are reloaded when they restart. One with an unreported write may have done so unheard.
   cells -= network_->learned.down - progress_.awaited;
   for (const Leg& leg : legs_) cells |= leg.to_refresh;
@@ -99,6 +101,7 @@ void Delivery::run_stop_timers(Route route, Now now) {
       known.members[index].unanswered = {};
   }
 
+  if (is_due(leg.renew_at, now.steady)) owe_stop(route, known.written);
   known.unconfirmed &= progress_.stop_awaited;
   if (is_due(leg.confirm_at, now.steady)) {
     if (ran_out || !network_->reports(known.confirmer, Procedure::stop)) known.unconfirmed.clear();
@@ -136,6 +139,7 @@ std::optional<SteadyTime> Delivery::next_deadline(Now now) const {
     const Leg& leg = legs_[index];
     consider(leg.confirm_at);
     consider(leg.precaution_at);
+    if (is_live()) consider(leg.renew_at);
     if (!leg.windows.empty()) consider(leg.windows.front().closes);
     if (!progress_.legs[index].stop_refused.empty()) consider_wall(progress_.runs_out);
     for (const Member& member : leg.members) {

@@ -23,19 +23,24 @@ CellStates Delivery::cell_states() const {
   states[CellState::stopped] = all - rest - states[CellState::stopping];
   rest -= states[CellState::stopping];
 
-  if (rest.empty()) return states;
+  if (rest.empty()) {
+    add_causes(states);
+    return states;
+  }
 
   std::vector<CellSet> accepted, pending, unreachable;
   CellSet silent, rejected, unknown_area;
   for (std::size_t index = 0; index < legs_.size(); ++index) {
     const LegProgress& known = progress_.legs[index];
     const bool reachable = network_->is_reachable(legs_[index].pool);
-    accepted.push_back(known.accepted);
+    const CellSet refused = known.refusals[index_of(Procedure::write)].cells();
+    const CellSet foreign = network_->foreign_to(legs_[index].pool);
+    accepted.push_back(known.accepted - refused - foreign);
     silent |= known.silent | (known.stop_refused & known.to_write);
-    rejected |= known.rejected;
+    rejected |= (known.rejected | refused) - foreign;
     unknown_area |= known.unknown_area - known.to_stop;
     (reachable ? pending : unreachable)
-        .push_back(known.to_write - known.silent - known.rejected - known.stop_refused);
+        .push_back(known.to_write - known.silent - known.rejected - known.stop_refused - refused);
   }
 
   // The first that applies decides. Where pools overlap, that is the best that any of them knows.
@@ -60,6 +65,7 @@ CellStates Delivery::cell_states() const {
   decide(states[FailureReason::no_route], rest - network_->routed());
   states[CellState::uncertain] |= rest;
   for (const CellSet& cells : states.by_reason) states[CellState::failed] |= cells;
+  add_causes(states);
   return states;
 }
 
@@ -78,12 +84,14 @@ Standing Delivery::standing(const CellStates& cells) const {
   const bool any_failed_stranger =
       has_stranger(Stranger::State::empty) || has_stranger(Stranger::State::failed);
   standing.good = standing.good || any_good_stranger;
-  standing.failed = standing.failed || any_failed_stranger || legs_.empty();
+  standing.failed = standing.failed || any_failed_stranger || legs_.empty() ||
+                    std::ranges::any_of(network_->pools, [](const Pool& pool) { return pool.cells.empty(); });
   for (std::size_t index = 0; index < legs_.size(); ++index) {
     const LegProgress& known = progress_.legs[index];
     const std::size_t pool = legs_[index].pool;
+    if (network_->pools[pool].needs_lists()) continue;
     if (known.accepted.contains(kEverywhere)) {
-      standing.good = standing.good || real(known.assigned).empty();
+      standing.good = standing.good || (real(known.assigned).empty() && known.refuser.empty());
     } else if (known.silent.contains(kEverywhere)) {
       standing.uncertain = true;
     } else if (known.to_write.contains(kEverywhere) && !known.rejected.contains(kEverywhere) &&
@@ -143,7 +151,7 @@ void Delivery::add_findings(const CellStates& cells, std::vector<Finding>& findi
   }
   empty_by_peer.clear();
   for (const auto& [first_cell, stranger] : progress_.strangers) {
-    if (stranger.state == Stranger::State::empty && is_live())
+    if (stranger.state == Stranger::State::empty && stranger.cause.empty() && is_live())
       empty_by_peer[stranger.peer].push_back(stranger.node);
     if (stranger.state == Stranger::State::failed && is_live()) failed_strangers.push_back(stranger.node);
   }
@@ -152,8 +160,11 @@ void Delivery::add_findings(const CellStates& cells, std::vector<Finding>& findi
 
   add({AlarmKind::not_scheduled, "", cells[FailureReason::not_scheduled]});
   add({AlarmKind::cell_failure, "", cells[FailureReason::cell_failure], std::move(failed_strangers)});
+  for (const auto& [cause, some] : cells.causes.by_name)
+    add({AlarmKind::cell_failure, "", some & cells[FailureReason::cell_failure], {}, cause});
   add({AlarmKind::no_route, "", cells[FailureReason::no_route] | progress_.stranded});
   for (std::size_t index = 0; index < legs_.size(); ++index) add_pool_findings(index, cells, findings);
+  add_refusal_findings(cells, findings);
 }
 
 void Delivery::add_pool_findings(std::size_t index, const CellStates& cells,

@@ -29,4 +29,8 @@ std::array<std::uint8_t, 2> octets_of(WarningType warning) {
           static_cast<std::uint8_t>(warning.popup ? 0x80 : 0)};
 }
 
+WarningType warning_type_of(std::array<std::uint8_t, 2> octets) {
+  return {static_cast<std::uint8_t>(octets[0] >> 1), (octets[0] & 1) != 0, (octets[1] & 0x80) != 0};
+}
+
 }  // namespace cbc::per

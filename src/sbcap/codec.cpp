@@ -1,5 +1,6 @@
 #include "cbc/sbcap/codec.hpp"
 
+#include "cbc/per/diagnose.hpp"
 #include "ie_types.hpp"
 #include "protocol.hpp"
 
@@ -92,6 +93,10 @@ Result<Bytes> encode(const Message& message, MncOrder mnc_order) {
 
 Decoded decode(ByteView bytes, MncOrder mnc_order) {
   return kProtocol.decode<Message>(bytes, mnc_order, [](auto& pdu, auto& m) { ies(pdu, m); });
+}
+
+std::optional<ErrorIndication> diagnose(const Decoded& decoded) {
+  return per::diagnose<ErrorIndication, Cause>(decoded);
 }
 
 }  // namespace cbc::sbcap

@@ -126,21 +126,6 @@ bool is_error_indication(ByteView bytes) {
          bytes[1] == static_cast<std::uint8_t>(ProcedureCode::error_indication);
 }
 
-std::optional<std::string> complaint_about(const Decoded& decoded) {
-  const auto name = decoded.header ? describe(*decoded.header) : "a message";
-  if (!decoded.syntax_error.empty())
-    return fmt::format("dropped {}: transfer syntax error {}", name, decoded.syntax_error);
-  if (!decoded.message) {
-    if (decoded.header->criticality == Criticality::ignore) return std::nullopt;
-    return fmt::format("dropped {}: not part of SBc-AP", name);
-  }
-  auto faults = decoded.faults;
-  std::erase_if(faults, per::is_harmless);
-  if (faults.empty()) return std::nullopt;
-  return fmt::format("{} {}: {}", decoded.usable() ? "ignored part of" : "dropped",
-                     kProtocol.describe(*decoded.header, decoded.key), describe(faults));
-}
-
 }  // namespace
 
 Result<Bytes> encode_request(const core::Request& request, MncOrder mnc_order) {
@@ -160,7 +145,7 @@ Received receive(ByteView bytes, MncOrder mnc_order) {
     return received;
   }
 
-  if (auto complaint = complaint_about(decoded))
+  if (auto complaint = kProtocol.complaint("SBc-AP", decoded))
     received.reports.emplace_back(core::ProtocolError{std::move(*complaint)});
   const bool failed_response = holds<WriteReplaceResponse, StopResponse>(decoded) && !decoded.usable();
   if (!failed_response && !is_error_indication(bytes)) received.reply = diagnose(decoded);

@@ -6,5 +6,5 @@ cbc_module(service
           fair_workers.cpp links.cpp machine.cpp refusals.cpp reload.cpp
           backups.cpp retention.cpp
   PUBLIC cbc::alarms cbc::cells cbc::config cbc::core cbc::geocodes cbc::io cbc::plan cbc::store cbc::trace
-  PRIVATE Boost::json cbc::cap cbc::http cbc::namf_link cbc::policy cbc::sbcap_link OpenSSL::Crypto
-          PkgConfig::systemd spdlog::spdlog)
+  PRIVATE Boost::json cbc::cap cbc::cbsp cbc::http cbc::namf_link cbc::policy cbc::sabp cbc::sbcap_link
+          cbc::stream_link OpenSSL::Crypto PkgConfig::systemd spdlog::spdlog)

@@ -14,9 +14,16 @@ Result<> fit_to_transports(config::Config& config) {
   constexpr std::size_t kOtherOctets = 4096;
   const bool has_long_mnc = std::ranges::count(config.network.plmns, 3, &Plmn::mnc_digits) > 0;
   for (std::size_t index = 0; index < config.peers.size(); ++index) {
+    const std::string& name = config.core.peers[index].name;
+    if (const auto* bsc = std::get_if<config::Bsc>(&config.peers[index]);
+        bsc != nullptr && !bsc->period_coding) {
+      spdlog::warn(
+          R"(BSC {}: BSCs differ in how they read a period above 28 s; set period_coding to "plain" )"
+          R"((osmo-bsc, the default) or "split")",
+          name);
+    }
     const auto* mme = std::get_if<config::Mme>(&config.peers[index]);
     if (mme == nullptr) continue;
-    const std::string& name = config.core.peers[index].name;
     if (const auto available = sctp::check_available(mme->endpoint.transport); !available) {
       return fail(available.error().code, fmt::format("MME {}: {}", name, available.error().detail));
     }
@@ -38,7 +45,8 @@ Result<> fit_to_transports(config::Config& config) {
 /// Out of descriptors, the server could not even take the connection that sheds an idle one.
 void fit_to_descriptors(config::Config& config) {
   const std::size_t others = 64 + 2 * (config.peers.size() + config.clients.size()) +
-                             (config.sbi ? config.sbi->server.max_connections : 0);
+                             (config.sbi ? config.sbi->server.max_connections : 0) +
+                             (config.sabp ? 8 * config.peers.size() : 0);
   std::size_t& connections = config.http.server.max_connections;
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= connections + others) return;

@@ -12,9 +12,9 @@ namespace cbc::service {
 namespace {
 
 /// What `merged` takes from the new file: these tables and keys, without those of the second list.
-constexpr auto kReloaded =
-    std::to_array<std::string_view>({"client", "cap", "broadcast", "timers", "cells", "limits", "mme", "amf",
-                                     "sbi", "http", "console", "network.local_languages", "log.level"});
+constexpr auto kReloaded = std::to_array<std::string_view>(
+    {"client", "cap", "broadcast", "timers", "cells", "limits", "mme", "amf", "rnc", "bsc", "sbi", "sabp",
+     "cbsp", "http", "console", "network.local_languages", "log.level"});
 constexpr auto kFixed = std::to_array<std::string_view>(
     {"http.listen", "broadcast.geographical_scope", "limits.peer_message_bytes", "timers.reconnect_ms"});
 
@@ -35,6 +35,8 @@ config::Config merged(const config::Config& old, config::Config read) {
   next.log.level = std::move(read.log.level);
   next.peers = std::move(read.peers);
   next.sbi = std::move(read.sbi);
+  next.sabp = std::move(read.sabp);
+  next.cbsp = std::move(read.cbsp);
   next.limits = read.limits;
   next.limits.peer_message_bytes = old.limits.peer_message_bytes;
   next.core = std::move(read.core);

@@ -44,6 +44,11 @@ void Handset::read(const std::vector<Sib>& sibs, SteadyTime now) {
   }
 }
 
+void Handset::read(const BlockSet& block_set, SteadyTime now) {
+  if (auto whole = ctch_.take(block_set, rrc_.drx))
+    hear(std::make_shared<const Notification>(std::move(*whole)), now);
+}
+
 void Handset::release(SteadyTime now) {
   for (Notification& whole : receiver_.release(now))
     hear(std::make_shared<const Notification>(std::move(whole)), now);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cbc/cbsp/codec.hpp"
+
 namespace cbc::sim {
 namespace {
 
@@ -28,6 +30,8 @@ Network::Network(Topology topology, const std::vector<PeerSettings>& peers) : ra
   for (const PeerSettings& settings : peers) {
     if (settings.radio == Radio::nr) {
       peers_.push_back(&amfs_.emplace_back(settings, ran_));
+    } else if (has_location_areas(settings.radio)) {
+      peers_.push_back(controllers_.emplace_back(Controller::make(settings, ran_)).get());
     } else {
       peers_.push_back(&mmes_.emplace_back(settings, ran_));
     }
@@ -36,21 +40,35 @@ Network::Network(Topology topology, const std::vector<PeerSettings>& peers) : ra
 
 void Network::fail(const CellSet& cells, SteadyTime now) {
   ran_.fail(cells, now);
-  for (const auto& [node, outage] : outages(cells, ran_.topology())) {
-    if (ran_.state(node) == NodeState::unreachable) continue;
-    for (Peer* peer : peers_) {
-      if (peer->serves(node)) peer->relay_failure(outage, now);
-    }
-  }
+  tell(&Peer::relay_failure, cells, false, now);
 }
 
-void Network::restart(const CellSet& cells, SteadyTime now) {
-  ran_.restart(cells, now);
-  for (const auto& [node, outage] : outages(cells, ran_.topology())) {
+void Network::restart(const CellSet& cells, SteadyTime now, bool keep_data) {
+  ran_.restart(cells, now, keep_data);
+  for (const CellIndex cell : cells.to_vector()) {
+    const NodeIndex node = ran_.topology().node_of(cell);
     if (ran_.state(node) == NodeState::unreachable) ran_.set_state(node, NodeState::normal, now);
-    for (Peer* peer : peers_) {
-      if (peer->serves(node)) peer->relay_restart(outage, now);
+  }
+  tell(&Peer::relay_restart, cells, keep_data, now);
+}
+
+void Network::tell(Relay relay, const CellSet& cells, bool data_kept, SteadyTime now) {
+  const auto all = outages(cells, ran_.topology());
+  for (Peer* peer : peers_) {
+    // A BSC or an RNC names many cells in one message.
+    Outage joined{.data_kept = data_kept};
+    for (const auto& [node, outage] : all) {
+      if (ran_.state(node) == NodeState::unreachable || !peer->serves(node)) continue;
+      if (!has_location_areas(outage.node.radio())) {
+        (peer->*relay)(outage, now);
+        continue;
+      }
+      joined.cells.push_back(outage.cells.front());
+      if (joined.cells.size() < cbsp::kMaxCells) continue;
+      (peer->*relay)(joined, now);
+      joined.cells.clear();
     }
+    if (!joined.cells.empty()) (peer->*relay)(joined, now);
   }
 }
 

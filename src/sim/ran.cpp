@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <ranges>
+#include <utility>
 
 namespace cbc::sim {
 namespace {
@@ -13,10 +14,14 @@ bool sends_pages(const Warning& warning) {
   return warning.count > 0 || warning.concurrent;
 }
 
-std::vector<Transmission> transmissions_of(const Warning& warning, std::size_t segment_octets) {
+std::vector<Transmission> transmissions_of(const Warning& warning, Radio radio, std::size_t segment_octets) {
   const auto share = [](Notification sent) { return std::make_shared<const Notification>(std::move(sent)); };
   std::vector<Transmission> parts;
-  if (warning.warning_type) parts.push_back({share({warning.key, warning.warning_type})});
+  if (warning.warning_type) {
+    parts.push_back({.notification = share({warning.key, warning.warning_type}),
+                     .period = warning.warning_period,
+                     .count = warning.warning_period > Millis(0)});
+  }
   if (sends_pages(warning)) {
     parts.push_back({.notification = share({warning.key, std::nullopt, *warning.dcs, warning.content,
                                             warning.concurrent ? warning.coordinates : Bytes{}}),
@@ -24,15 +29,13 @@ std::vector<Transmission> transmissions_of(const Warning& warning, std::size_t s
                      .count = warning.count});
   }
   for (Transmission& part : parts) {
+    part.radio = radio;
+    if (has_location_areas(radio)) continue;
     const SibKind of_pages = warning.concurrent ? SibKind::cmas : SibKind::etws_secondary;
     const SibKind kind = part.notification->warning_type ? SibKind::etws_primary : of_pages;
     part.sibs = cut_into_sibs(*part.notification, kind, segment_octets);
   }
   return parts;
-}
-
-bool is_primary(const Transmission& transmission) {
-  return transmission.notification->warning_type.has_value();
 }
 
 auto under(auto& transmissions, MessageKey key) {
@@ -46,7 +49,8 @@ Ran::Ran(Topology topology) : topology_(std::move(topology)), states_(topology_.
 
 Report Ran::write(const Warning& warning, const Target& target, SteadyTime now) {
   advance(now);
-  auto parts = transmissions_of(warning, segment_octets_);
+  if (target.nodes.empty()) return {};
+  auto parts = transmissions_of(warning, topology_.nodes()[target.nodes.front()].id.radio(), segment_octets_);
   const CellSet chosen = usable(target);
   const CellSet had = on_air(warning.key);
   if (!parts.empty() && !warning.concurrent) clear(chosen - had, warning.key);
@@ -54,10 +58,8 @@ Report Ran::write(const Warning& warning, const Target& target, SteadyTime now) 
   std::vector<Report::Entry> cells;
   for (const CellIndex cell : (parts.empty() ? chosen & had : chosen).to_vector()) cells.push_back({cell});
   for (Transmission& part : parts) {
-    part.cells = chosen - running(warning.key, is_primary(part));
-    if (part.cells.empty()) continue;
-    part.radio = topology_.nodes()[target.nodes.front()].id.radio();
-    start(std::move(part), now);
+    part.cells = chosen - running(warning.key, part.is_primary());
+    if (!part.cells.empty()) start(std::move(part), now);
   }
   advance(now);
   return report(target, std::move(cells));
@@ -81,6 +83,13 @@ Report Ran::stop(std::optional<MessageKey> key, const Target& target, SteadyTime
   return report(target, std::move(cells));
 }
 
+void Ran::stop(const std::function<bool(const Transmission&)>& is_meant, const CellSet& cells,
+               SteadyTime now) {
+  advance(now);
+  for (auto next = transmissions_.begin(); next != transmissions_.end();)
+    next = is_meant(next->second) ? take_off(next, cells) : std::next(next);
+}
+
 void Ran::advance(SteadyTime now) {
   while (!due_.empty() && due_.begin()->first <= now) {
     const auto [at, due] = *due_.begin();
@@ -88,11 +97,34 @@ void Ran::advance(SteadyTime now) {
     const auto found = transmissions_.find(due.id);
     if (found == transmissions_.end()) continue;
     if (!due.handset) {
+      if (found->second.radio == Radio::umts) run_ctchs(at);
       broadcast(found, at);
     } else if (found->second.cells.contains(handset_cells_[*due.handset])) {
       page(*due.handset, found->second, at);
     }
   }
+  run_ctchs(now);
+}
+
+void Ran::run_ctchs(SteadyTime now) {
+  for (auto& [cell, ctch] : ctchs_) {
+    std::vector<Handset*> present;
+    for (std::size_t handset = 0; handset < handsets_.size(); ++handset) {
+      if (handset_cells_[handset] == cell) present.push_back(&handsets_[handset]);
+    }
+    const auto take = [&](const BlockSet& block_set, SteadyTime at) {
+      for (Handset* handset : present) handset->read(block_set, at);
+    };
+    const auto pass = [&](std::size_t block_sets, bool scheduled) {
+      for (Handset* handset : present) handset->ctch().pass(block_sets, scheduled, handset->rrc().drx);
+    };
+    ctch.run(now, ctch_settings_, {take, pass});
+  }
+}
+
+void Ran::set_ctch(CtchSettings settings, SteadyTime now) {
+  advance(now);
+  ctch_settings_ = std::move(settings);
 }
 
 void Ran::set_state(NodeIndex node, NodeState state, SteadyTime now) {
@@ -107,9 +139,9 @@ void Ran::fail(const CellSet& cells, SteadyTime now) {
   failed_ |= cells;
 }
 
-void Ran::restart(const CellSet& cells, SteadyTime now) {
+void Ran::restart(const CellSet& cells, SteadyTime now, bool keep_data) {
   advance(now);
-  clear(cells);
+  if (!keep_data) clear(cells);
   failed_ -= cells;
 }
 
@@ -122,7 +154,7 @@ void Ran::add_handset(Handset handset, SteadyTime now) {
 
 void Ran::move_handset(std::size_t handset, CellIndex cell, SteadyTime now) {
   advance(now);
-  handset_cells_[handset] = cell;
+  if (std::exchange(handset_cells_[handset], cell) != cell) handsets_[handset].ctch().change_cell();
   handsets_[handset].receiver().enter(topology_.cells()[cell].id, now);
   acquire_scheduled(handset, now);
 }
@@ -177,7 +209,7 @@ CellSet Ran::running(MessageKey key, bool primary) const {
 
 void Ran::start(Transmission transmission, SteadyTime now) {
   const Transmissions::key_type id{transmission.notification->key, started_++};
-  running_[{id.first, is_primary(transmission)}] |= transmission.cells;
+  running_[{id.first, transmission.is_primary()}] |= transmission.cells;
   transmissions_.emplace(id, std::move(transmission));
   due_.emplace(now, Due{id});
 }
@@ -186,10 +218,13 @@ Ran::Transmissions::iterator Ran::take_off(Transmissions::iterator which, const 
   auto& [id, transmission] = *which;
   const CellSet ended = transmission.cells & cells;
   if (ended.empty()) return std::next(which);
-  const auto all = running_.find({id.first, is_primary(transmission)});
+  const auto all = running_.find({id.first, transmission.is_primary()});
   all->second -= ended;
   if (all->second.empty()) running_.erase(all);
   transmission.cells -= ended;
+  for (auto& [cell, ctch] : ctchs_) {
+    if (ended.contains(cell)) ctch.withdraw(id.first);
+  }
   return transmission.cells.empty() ? transmissions_.erase(which) : std::next(which);
 }
 
@@ -206,7 +241,11 @@ void Ran::broadcast(Transmissions::iterator which, SteadyTime now) {
     return;
   }
   ++transmission.sent;
-  for (std::size_t handset = 0; handset < handsets_.size(); ++handset) {
+  const bool on_ctch = transmission.radio == Radio::umts && !transmission.is_primary();
+  for (auto& [cell, ctch] : ctchs_) {
+    if (on_ctch && transmission.cells.contains(cell)) ctch.enqueue(*transmission.notification);
+  }
+  for (std::size_t handset = 0; !on_ctch && handset < handsets_.size(); ++handset) {
     if (!transmission.cells.contains(handset_cells_[handset])) continue;
     if (const SteadyTime occasion = handsets_[handset].next_occasion(now); occasion > now) {
       due_.emplace(occasion, Due{id, handset});
@@ -214,12 +253,18 @@ void Ran::broadcast(Transmissions::iterator which, SteadyTime now) {
       page(handset, transmission, now);
     }
   }
-  // A primary has neither period nor end: it stands in the system information until it is stopped.
-  if (!is_primary(transmission)) due_.emplace(now + transmission.period, Due{id});
+  // A primary stands until it is stopped, unless a BSC was told for how long.
+  if (!transmission.is_primary() || transmission.count > 0) due_.emplace(now + transmission.period, Due{id});
 }
 
 void Ran::page(std::size_t handset, const Transmission& transmission, SteadyTime now) {
   Receiver& receiver = handsets_[handset].receiver();
+  if (transmission.sibs.empty()) {
+    // The paging itself holds a primary notification, and GSM's pages need none.
+    if (!transmission.is_primary() || receiver.page(SibKind::etws_primary, now))
+      handsets_[handset].hear(transmission.notification, now);
+    return;
+  }
   const Sib& first = transmission.sibs.front();
   const bool paged = receiver.page(first.kind, now);
   // The ETWS indication stands for both notifications. The first time, the primary had its own paging.
@@ -228,16 +273,22 @@ void Ran::page(std::size_t handset, const Transmission& transmission, SteadyTime
 }
 
 void Ran::acquire_scheduled(std::size_t handset, SteadyTime now) {
+  const CellIndex cell = handset_cells_[handset];
+  if (topology_.cells()[cell].id.radio() == Radio::umts) ctchs_.try_emplace(cell, now);
   for (const auto& [id, transmission] : transmissions_) {
-    if (transmission.cells.contains(handset_cells_[handset]))
+    if (!transmission.cells.contains(cell)) continue;
+    if (!transmission.sibs.empty()) {
       handsets_[handset].receiver().expect(transmission.sibs.front().kind, id.first, now);
+    } else if (transmission.is_primary()) {
+      page(handset, transmission, now);
+    }
   }
   read_primaries(handset, now);
 }
 
 void Ran::read_primaries(std::size_t handset, SteadyTime now) {
   for (const auto& [id, transmission] : transmissions_) {
-    if (is_primary(transmission) && transmission.cells.contains(handset_cells_[handset]))
+    if (transmission.is_primary() && transmission.cells.contains(handset_cells_[handset]))
       handsets_[handset].read(transmission.sibs, now);
   }
 }

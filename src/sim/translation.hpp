@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cbc/per/areas.hpp"
+#include "cbc/per/payload.hpp"
 #include "cbc/sim/ran.hpp"
 
 /// Between the terms of `Ran` and those that SBc-AP and NGAP share.
@@ -20,10 +21,7 @@ Warning warning_of(const auto& request, Seconds period) {
                   .count = request.number_of_broadcasts,
                   .concurrent = request.concurrent,
                   .coordinates = request.coordinates};
-  if (const auto& octets = request.warning_type) {
-    warning.warning_type = {static_cast<std::uint8_t>((*octets)[0] >> 1), ((*octets)[0] & 1) != 0,
-                            ((*octets)[1] & 0x80) != 0};
-  }
+  if (request.warning_type) warning.warning_type = per::warning_type_of(*request.warning_type);
   return warning;
 }
 

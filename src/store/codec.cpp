@@ -15,9 +15,11 @@
 namespace cbc {
 namespace {
 
-constexpr std::uint8_t kFormat = 2;
+constexpr std::uint8_t kFormat = 3;
 /// It has each set of cells in full.
 constexpr std::uint8_t kFirstFormat = 1;
+/// The first with what BSCs and RNCs say.
+constexpr std::uint8_t kFormatWithCauses = 3;
 
 /// Neighbouring sets of cells are mostly empty or the same, so each is coded against the last one with
 /// members.
@@ -39,6 +41,11 @@ CellSet read_set(Archive& archive) {
   auto cells = CellSet::deserialize(bytes);
   if (!cells) throw cereal::Exception("a set of cells is damaged");
   return std::move(*cells);
+}
+
+template <class Archive>
+bool has_causes(Archive& archive) {
+  return static_cast<WithLastSet<Archive>&>(archive).format >= kFormatWithCauses;
 }
 
 /// Without cereal's tracking of pointers, which would tie the format to what happens to be shared.
@@ -161,6 +168,11 @@ void serialize(Archive& archive, Alert& it) {
 }
 
 template <class Archive>
+void serialize(Archive& archive, Causes& it) {
+  archive(it.by_name);
+}
+
+template <class Archive>
 void serialize(Archive& archive, MemberProgress& it) {
   archive(it.name, it.unanswered, it.state, it.cause, it.refusal, it.refused);
 }
@@ -170,11 +182,13 @@ void serialize(Archive& archive, LegProgress& it) {
   archive(it.pool, it.members, it.assigned, it.to_write, it.to_stop, it.written, it.held, it.accepted,
           it.silent, it.unknown_area, it.rejected, it.stop_refused, it.precaution, it.unconfirmed,
           it.confirmer);
+  if (has_causes(archive)) archive(it.refusals, it.refuser);
 }
 
 template <class Archive>
 void serialize(Archive& archive, Stranger& it) {
   archive(it.node, it.state, it.peer);
+  if (has_causes(archive)) archive(it.cause);
 }
 
 template <class Archive>
@@ -188,6 +202,7 @@ void serialize(Archive& archive, Progress& it) {
 template <class Archive>
 void serialize(Archive& archive, NetworkRecord& it) {
   archive(it.down, it.reporting);
+  if (has_causes(archive)) archive(it.causes, it.homes);
 }
 
 }  // namespace core

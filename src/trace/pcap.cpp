@@ -9,6 +9,7 @@ namespace {
 
 constexpr std::size_t kIpv4Octets = 4;
 constexpr std::size_t kIpv6Octets = 16;
+constexpr std::uint8_t kTcp = 6;
 constexpr std::uint8_t kSctp = 132;
 constexpr std::uint8_t kHopLimit = 64;
 /// An IP packet holds at most 65,535 octets.
@@ -31,27 +32,31 @@ Bytes parse_address(const std::string& text) {
   return address;
 }
 
-Bytes ipv4_header(ByteView from, ByteView to, std::size_t payload) {
+/// RFC 1071, of `bytes` and a sum so far.
+void put_checksum(Bytes& bytes, std::size_t at, std::uint64_t sum = 0) {
+  for (std::size_t i = 0; i < bytes.size(); ++i) sum += i % 2 == 0 ? bytes[i] * 256U : bytes[i];
+  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
+  bytes[at] = static_cast<std::uint8_t>(~sum >> 8);
+  bytes[at + 1] = static_cast<std::uint8_t>(~sum);
+}
+
+Bytes ipv4_header(ByteView from, ByteView to, std::uint8_t protocol, std::size_t payload) {
   Bytes header{0x45, 0};
   put(header, 20 + payload, 2);
   put(header, 0x4000, 4);  // Don't fragment.
   put(header, kHopLimit, 1);
-  put(header, kSctp, 1);
+  put(header, protocol, 1);
   put(header, 0, 2);
   append(header, from);
   append(header, to);
-  std::uint32_t sum = 0;
-  for (std::size_t i = 0; i < header.size(); i += 2) sum += header[i] * 256U + header[i + 1];
-  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
-  header[10] = static_cast<std::uint8_t>(~sum >> 8);
-  header[11] = static_cast<std::uint8_t>(~sum);
+  put_checksum(header, 10);
   return header;
 }
 
-Bytes ipv6_header(ByteView from, ByteView to, std::size_t payload) {
+Bytes ipv6_header(ByteView from, ByteView to, std::uint8_t protocol, std::size_t payload) {
   Bytes header{0x60, 0, 0, 0};
   put(header, payload, 2);
-  put(header, kSctp, 1);
+  put(header, protocol, 1);
   put(header, kHopLimit, 1);
   append(header, from);
   append(header, to);
@@ -72,7 +77,10 @@ Bytes file_header() {
 }
 
 Flow::Flow(const Peer& peer, std::uint16_t local_port)
-    : local_{{}, local_port}, remote_{parse_address(peer.address), peer.port}, ppid_(peer.ppid) {
+    : local_{{}, local_port},
+      remote_{parse_address(peer.address), peer.port},
+      ppid_(peer.ppid),
+      tcp_(peer.tcp) {
   local_.address.resize(remote_.address.size());
 }
 
@@ -88,8 +96,8 @@ Bytes Flow::records(bool sent, ByteView message, std::chrono::system_clock::time
     const ByteView part = message.first(std::min(message.size(), kFragmentOctets));
     message = message.subspan(part.size());
     if (message.empty()) flags |= kEnding;
-    const Bytes packet = sctp_packet(from, to, flags, part);
-    const Bytes header = ip_header(from.address, to.address, packet.size());
+    const Bytes packet = tcp_ ? tcp_segment(from, to, part) : sctp_packet(from, to, flags, part);
+    const Bytes header = ip_header(from.address, to.address, tcp_ ? kTcp : kSctp, packet.size());
     put(out, micros / 1'000'000, 4);
     put(out, micros % 1'000'000, 4);
     put(out, header.size() + packet.size(), 4);  // As captured.
@@ -121,6 +129,26 @@ Bytes Flow::sctp_packet(End& from, const End& to, std::uint8_t flags, ByteView p
   crc.process_bytes(packet.data(), packet.size());
   for (std::size_t i = 0; i < 4; ++i) packet[kChecksumAt + i] = static_cast<std::uint8_t>(crc() >> (8 * i));
   return packet;
+}
+
+/// RFC 9293 section 3.1.
+Bytes Flow::tcp_segment(End& from, const End& to, ByteView part) {
+  constexpr std::size_t kChecksumAt = 16;
+  Bytes segment;
+  put(segment, from.port, 2);
+  put(segment, to.port, 2);
+  put(segment, from.tsn, 4);
+  put(segment, to.tsn, 4);
+  put(segment, 0x5018, 2);  // Five words of header; PSH and ACK.
+  put(segment, 0xffff, 2);  // The window.
+  put(segment, 0, 4);
+  append(segment, part);
+  from.tsn += static_cast<std::uint32_t>(part.size());
+  std::uint64_t pseudo_header = kTcp + segment.size();
+  for (std::size_t i = 0; i < from.address.size(); ++i)
+    pseudo_header += (from.address[i] + to.address[i]) * (i % 2 == 0 ? 256U : 1U);
+  put_checksum(segment, kChecksumAt, pseudo_header);
+  return segment;
 }
 
 }  // namespace cbc::trace

@@ -1,10 +1,12 @@
 """Runs each case on every radio: its labs, and the peers that it describes, take the radio of the iteration."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
 from exemptions import reason_against
 from harness import LTE, RADIOS
+from harness.lab import WIRES
 from score import EXEMPT, case_name
 
 
@@ -14,7 +16,11 @@ def radio(request):
 
 
 def _on(radio, make_lab):
-    return lambda peers=(), **options: make_lab(radios=[radio], peers=[p.on(radio) for p in peers], **options)
+    def adapted(peer):
+        lacking = ["cells_per_indication"] if WIRES[radio].CELLS_ANSWER else []
+        return replace(peer.on(radio), scenario={k: v for k, v in peer.scenario.items() if k not in lacking})
+
+    return lambda peers=(), **options: make_lab(radios=[radio], peers=[*map(adapted, peers)], **options)
 
 
 @pytest.fixture

@@ -73,7 +73,7 @@ def count_of(requests):
 def check_indications(lab, kind, cells, parts):
     """The indications' cells add up to `cells`, or none came since none was asked for."""
     indications = lab.sent(lab.peer, kind)
-    assert len(indications) == (parts if lab.indications else 0)
+    assert len(indications) == (1 if lab.wire.CELLS_ANSWER else parts if lab.indications else 0)
     assert lab.wire.reported_cells(indications) == (sorted(cells) if lab.indications else [])
 
 

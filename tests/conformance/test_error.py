@@ -41,11 +41,13 @@ def test_ERROR_1(lab, field):
 def test_ERROR_2(lab, field):
     run = start(lab, EXTREME, ENGLISH, lab.west)
     lab.wire.refuse(lab.sim, lab.peer, "stop", field)
+    lab.forget_pdus()
     if field == "stop_all":
         lab.cbcd.operator.request("POST", "/api/v1/stop-all").expect(202)
         # A Stop-All is never repeated: an ordinary stop follows, and is refused too.
-        lab.sim.wait_for("two stops", lambda: len(lab.sent(lab.peer, lab.wire.STOP_RESPONSE)) == 2)
-        assert [lab.wire.carries(stop, field) for stop in lab.stops()[lab.peer]] == [True, False]
+        answers = [lab.wire.STOP_ALL_RESPONSE, lab.wire.STOP_RESPONSE]
+        lab.sim.wait_for("two refusals", lambda: [pdu["message"] for pdu in lab.sent(lab.peer)] == answers)
+        assert [lab.wire.is_stop_all(stop) for stop in lab.received(lab.peer)] == [True, False]
     else:
         lab.cbcd.post(run.message.cancel())
 
@@ -54,7 +56,7 @@ def test_ERROR_2(lab, field):
     )
     check_refusal(lab, run, field)
     lab.check_stops(run.broadcast, lab.west)
-    assert lab.wire.carries(lab.stops()[lab.peer][0], field)
+    assert field == "stop_all" or lab.wire.carries(lab.stops()[lab.peer][0], field)
     assert lab.sim.on_air(run.broadcast) == lab.west.cells
     assert lab.cbcd.wait_cells(run.alert, stopping=len(lab.west.cells))["state"] == "stopping"
     assert "stopped" not in lab.states(run.alert)
@@ -107,9 +109,8 @@ def test_ERROR_4(lab, field, fault):
 def test_ERROR_5(lab, field, fault):
     run = start(lab, EXTREME, ENGLISH, lab.west)
     site = lab.west.sites[0]
-    lab.wire.spoil(lab.sim, lab.peer, lab.wire.FAILURE_INDICATION, field, fault)
     lab.forget_pdus()
-    lab.sim.order("POST", f"/nodes/{site.node}/fail")
+    lab.wire.fail_faultily(lab.sim, lab.peer, site, field, fault)
 
     check_objection(lab, lab.wire.FAILURE_INDICATION, field, fault)
     assert lab.cbcd.wait_cells(run.alert, broadcasting=len(lab.west.cells))["state"] == "active"

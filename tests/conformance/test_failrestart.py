@@ -17,6 +17,7 @@ def cells_down(lab):
 
 
 def check_cell_failure(lab, alert, site, cells):
+    lab.cbcd.wait_for("the failure", lambda: cells_down(lab))
     lab.wait_on_air(alert, lab.west.cells - cells, failed=len(cells))
     lab.check_failed(alert, cells, "cell_failure")
     whole_node = {site.node} if cells == set(site.cells) else set()
@@ -37,13 +38,14 @@ def recover(lab, site, cells, *runs):
 
 
 def start_with_failure_indication(shared_lab, level, sectors):
-    """Without write indications, the Failure Indication is all that cbcd hears of it."""
+    """Without write indications, the Failure Indication is all that cbcd hears of it from an MME or an AMF."""
     lab = shared_lab(broadcast={"indications": False})
     site = lab.west.sites[1]
     cells = set(site.cells[:sectors])
     fail(lab, site, cells, indicate=False)
     run = post(lab, level, ENGLISH, lab.west)
-    lab.cbcd.wait_cells(run.alert, accepted=len(lab.west.cells))
+    counts = {"failed": len(cells)} if lab.wire.CELLS_ANSWER else {"accepted": len(lab.west.cells)}
+    lab.cbcd.wait_cells(run.alert, **counts)
     fail(lab, site, cells)
 
     check_cell_failure(lab, run.alert, site, cells)
@@ -52,12 +54,11 @@ def start_with_failure_indication(shared_lab, level, sectors):
     recover(lab, site, cells, run)
 
 
-def start_with_write_indication(lab, level, site, cells, reason, kind, objects):
+def start_with_write_indication(lab, level, site, cells, report):
     fail(lab, site, cells, indicate=False)
     run = start(lab, level, ENGLISH, lab.west, dark=cells)
 
-    lab.check_failed(run.alert, cells, reason)
-    lab.check_reported(kind, run.alert, objects)
+    lab.check_dark(run.alert, cells, report)
     lab.check_displays(lab.west.cells - cells, run.text)
     recover(lab, site, cells, run)
 
@@ -72,7 +73,7 @@ def test_FAILRESTART_1(shared_lab, level, told_by):
     lab = shared_lab(timers={"indication_ms": 700})
     site = lab.west.sites[1]
     cells = {site.cells[0]}
-    start_with_write_indication(lab, level, site, cells, "not_scheduled", "not_scheduled", {None: cells})
+    start_with_write_indication(lab, level, site, cells, lab.wire.unscheduled(lab.peer, cells))
 
 
 @every_level
@@ -83,8 +84,7 @@ def test_FAILRESTART_2(shared_lab, level, told_by):
         return
     lab = shared_lab()
     site = lab.west.sites[1]
-    cells, objects = set(site.cells), {lab.peer: {site.node}}
-    start_with_write_indication(lab, level, site, cells, "empty_area", "broadcast_empty_area", objects)
+    start_with_write_indication(lab, level, site, set(site.cells), lab.wire.empty({lab.peer: [site]}))
 
 
 def fail_under(lab, *runs):

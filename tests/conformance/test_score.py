@@ -38,6 +38,7 @@ def test_the_manual_names_what_does_not_apply_and_nothing_else():
     section = (ROOT / "docs/conformance.md").read_text().partition("## What does not apply")[2].partition("\n#")[0]
     rows = [line for line in section.splitlines() if line.startswith("| ")][1:]
     assert rows == [
-        f"| {each.radio.name.upper()} | {each.case} | {each.iteration or 'All'} | {each.reason} |"
+        f"| {', '.join(radio.name.upper() for radio in each.radios)} | {', '.join(each.cases)} "
+        f"| {each.iteration or 'All'} | {each.reason} |"
         for each in EXEMPTIONS
     ]

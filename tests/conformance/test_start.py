@@ -15,7 +15,7 @@ from cases import (
     every_level_in_an_additional_language,
     iterations,
 )
-from harness import Peer, cells_of
+from harness import Peer, cells_of, nodes_of
 from harness.lab import WIRES
 from steps import IMPATIENT, IN_PARTS, check_indications, check_retries, post, start, wait_uncertain
 
@@ -82,8 +82,10 @@ def start_everywhere(shared_lab, level, language):
     writes = lab.writes()
     assert {name: len(got) for name, got in writes.items()} == {"a-1": 1, "b": 1, "c": 1}
     assert lab.writes(run.broadcast) == writes
-    for (write,) in writes.values():
-        lab.wire.check_write_everywhere(write, lab.indications)
+    for peer in lab.peers[:1] + lab.peers[2:]:
+        (write,) = writes[peer.name]
+        sites = [site for site in lab.region.sites if site.tai in peer.tais]
+        lab.wire.check_write_everywhere(write, sites, lab.indications)
         lab.wire.check_content(write, run.text, language.dcs, run.info.period_s, COUNT)
     lab.check_displays(everywhere, run.text)
     lab.check_no_alarm(run.alert)
@@ -101,16 +103,13 @@ def test_START_7(shared_lab, level, language):
 
 def lab_with_unknown_areas(shared_lab, radio):
     """cbcd is told that the peer serves tracking areas 1 to 3, but it knows only the second."""
-    known = [radio.identity(2)]
-    return shared_lab(peers=[Peer("a", [1, 2, 3], scenario={"tais": known}), Peer("b", [4, 5, 6])])
+    return shared_lab(peers=[Peer("a", [1, 2, 3], scenario=radio.areas([2])), Peer("b", [4, 5, 6])])
 
 
 def check_unknown_areas(lab, run, unknown, all_unknown):
-    areas = {site.tai for site in unknown}
     (response,) = lab.sent(lab.peer, lab.wire.WRITE_RESPONSE)
-    lab.wire.check_unknown_areas(response, areas, all_unknown)
-    lab.check_failed(run.alert, cells_of(unknown), "unknown_tracking_area")
-    lab.check_reported("unknown_tracking_area", run.alert, {lab.peer: areas})
+    lab.wire.check_unknown_areas(response, unknown, all_unknown)
+    lab.check_dark(run.alert, cells_of(unknown), lab.wire.unknown(lab.peer, unknown))
 
 
 @every_level
@@ -162,21 +161,18 @@ def check_map(lab, run, blocked):
 
 def start_with_empty_nodes(lab, level, language, zone, blocked_by_peer):
     blocked = [site for sites in blocked_by_peer.values() for site in sites]
-    lab.sim.set_nodes("blocked", *(site.node for site in blocked))
+    lab.sim.set_nodes("blocked", *nodes_of(blocked))
     run = start(lab, level, language, zone, dark=cells_of(blocked))
 
     lab.check_displays(zone.cells - cells_of(blocked), run.text)
-    lab.check_failed(run.alert, cells_of(blocked), "empty_area")
+    lab.check_dark(run.alert, cells_of(blocked), lab.wire.empty(blocked_by_peer))
     assert {(item["cell"], item["node"]) for item in lab.cbcd.cells(run.alert, state="failed")} == {
-        (cell, site.node) for site in blocked for cell in site.cells
+        (cell, site.node_of(cell)) for site in blocked for cell in site.cells
     }
     check_map(lab, run, blocked)
-    nodes = {peer: {site.node for site in sites} for peer, sites in blocked_by_peer.items()}
-    lab.check_reported("broadcast_empty_area", run.alert, nodes)
-    # The peers also listed nodes that have no cell in the area, and those are in no report.
-    for peer, own in nodes.items():
-        assert lab.wire.empty_nodes(lab.sent(peer, lab.wire.WRITE_INDICATION)) > own
-    lab.sim.set_nodes("normal", *(site.node for site in blocked))
+    for peer, sites in blocked_by_peer.items():
+        lab.wire.check_empty_nodes(lab.sent(peer, lab.wire.WRITE_INDICATION), nodes_of(sites))
+    lab.sim.set_nodes("normal", *nodes_of(blocked))
 
 
 @every_level

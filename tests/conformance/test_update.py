@@ -48,9 +48,9 @@ def new_text(lab, level, language):
     lab.sim.release(lab.peer)
     lab.wait_settled(new.alert, lab.west.cells)
 
-    assert kinds_received(lab) == [lab.wire.STOP, lab.wire.WRITE]
-    lab.check_stops(old.broadcast, lab.west)
+    assert kinds_received(lab) == [*lab.wire.REPLACEMENT]
     write = lab.check_writes(new.broadcast, lab.west, new.info, language.dcs, COUNT)[lab.peer]
+    lab.wire.check_replacement(lab, old.broadcast, write)
     assert (write["message_id"], write["pages"]) == (level.message_id(language), pages)
     scope, code, number = lab.wire.serial_fields(old.broadcast["serial_number"])
     assert lab.wire.serial_fields(write["serial_number"]) == (scope, code, number + 1)
@@ -150,7 +150,7 @@ def new_period(lab, level, language):
     lab.check_stops(old.broadcast, lab.west)
     lab.check_writes(old.broadcast, lab.west, new.info, language.dcs, 2 * COUNT)
     on_air = {(item["repetition_period"], item["number_of_broadcasts"]) for item in lab.sim.broadcasts()}
-    assert on_air == {(new.info.period_s, 2 * COUNT)}
+    assert on_air == {(lab.wire.period_on_air(new.info.period_s), 2 * COUNT)}
     wait_duplicate(lab, lab.west.sites[0].node)
     lab.check_displays(lab.west.cells, old.text)
     lab.check_no_alarm(new.alert)

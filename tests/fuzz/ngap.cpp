@@ -47,12 +47,7 @@ bool receive_pdu(Choice choice, std::string_view input) {
 }
 
 Inputs seeds() {
-  Inputs pdus;
-  for (const auto& sample : ngap::test::samples()) {
-    const Bytes pdu = ngap::encode(sample.message).value();
-    pdus.emplace_back(pdu.begin(), pdu.end());
-  }
-  return pdus;
+  return encoded(ngap::test::samples(), [](const auto& message) { return ngap::encode(message); });
 }
 
 const bool kAdded = add({"ngap", receive_pdu, seeds, {0, 3}, "\x62\xF2\x10 \xBF\xFF \xC1 \xC4"});

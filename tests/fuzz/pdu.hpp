@@ -4,7 +4,7 @@
 #include "cbc/per/decoded.hpp"
 #include "target.hpp"
 
-/// What must hold for the decoder of any protocol in PER.
+/// What must hold for the decoder of any protocol in octets.
 namespace cbc::fuzz {
 
 template <class Message>
@@ -25,6 +25,15 @@ void check_decoded(const per::Decoded<Message>& decoded, per::MncOrder order, De
           "a PDU has a header or a syntax error, and no message after one");
   require(decoded.faults.size() <= per::kMaxFaults, "faults are bounded");
   if (decoded.message && decoded.faults.empty()) check_round_trip(*decoded.message, order, decoder);
+}
+
+Inputs encoded(const auto& samples, const auto& encoder) {
+  Inputs pdus;
+  for (const auto& sample : samples) {
+    const Bytes pdu = encoder(sample.message).value();
+    pdus.emplace_back(pdu.begin(), pdu.end());
+  }
+  return pdus;
 }
 
 template <class Id>

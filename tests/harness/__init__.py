@@ -16,8 +16,8 @@ import os
 from testbed import cap
 from testbed.cap import Area, Info
 from testbed.process import BIN, ROOT, kernel_has_sctp, wait_for
-from testbed.radio import LTE, NR, RADIOS, Amf, Mme, Peer, Radio
-from testbed.region import Region, Zone, cells_of
+from testbed.radio import GSM, LTE, NR, RADIOS, UMTS, Amf, Bsc, Mme, Peer, Radio, Rnc
+from testbed.region import Region, Zone, cells_of, nodes_of
 from testbed.simulator import key_of
 
 from .lab import Lab
@@ -27,23 +27,28 @@ SANITIZED = bool(os.environ.get("CBC_SANITIZER"))
 
 __all__ = [
     "BIN",
+    "GSM",
     "LTE",
     "NR",
     "RADIOS",
     "ROOT",
     "SANITIZED",
+    "UMTS",
     "Amf",
     "Area",
+    "Bsc",
     "Info",
     "Lab",
     "Mme",
     "Peer",
     "Radio",
     "Region",
+    "Rnc",
     "Zone",
     "cap",
     "cells_of",
     "kernel_has_sctp",
     "key_of",
+    "nodes_of",
     "wait_for",
 ]

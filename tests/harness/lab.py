@@ -6,14 +6,15 @@ from testbed import cap
 from testbed.bed import Bed
 from testbed.daemon import Daemon
 from testbed.process import Failure
-from testbed.radio import LTE, NR, RADIOS, Peer
+from testbed.radio import GSM, LTE, NR, RADIOS, UMTS, Peer
 from testbed.region import Region
 from testbed.simulator import key_of
 
+from .controllers import Cbsp, Sabp
 from .namf import Namf
 from .sbcap import Sbcap
 
-WIRES = {LTE: Sbcap(), NR: Namf()}
+WIRES = {LTE: Sbcap(), NR: Namf(), UMTS: Sabp(), GSM: Cbsp()}
 
 # So long that a loaded machine causes no retry. A test of timeouts sets its own.
 PATIENT_TIMERS = {"response_ms": 60_000, "indication_ms": 60_000, "rewrite_ms": 600_000, "reconnect_ms": 50}
@@ -47,11 +48,12 @@ class Lab(Bed):
         radios = [radio for radio in RADIOS if any(peer.radio == radio for peer in peers)]
         super().__init__(folder, region or Region(12, 3, area_columns=2, radios=radios), peers, transport)
         self.settings = {"timers": PATIENT_TIMERS | (timers or {}), **settings}
-        self.indications = settings.get("broadcast", {}).get("indications", True)
+        self.air = {"block_set_ms": 2}
         self.cbcd.nationwide = nationwide
         #: Of the first peer.
         self.radio = peers[0].radio
         self.wire = WIRES[self.radio]
+        self.indications = self.wire.CELLS_ANSWER or settings.get("broadcast", {}).get("indications", True)
         #: The name of the peer that serves `west`.
         self.peer = peers[0].name
         #: Part of tracking area 1, so that its peer also asks nodes without a targeted cell.
@@ -115,7 +117,8 @@ class Lab(Bed):
 
     def _pdus(self, peer, direction, kind):
         first = self._pdus_before.get(peer, {}).get(direction, 0)
-        return self.sim.pdus(peer, direction, kind, first)
+        pdus = self.sim.pdus(peer, direction, kind, first)
+        return pdus if kind else [pdu for pdu in pdus if not pdu["message"].startswith("keep_alive")]
 
     def displayed(self):
         """By handset name."""
@@ -199,7 +202,7 @@ class Lab(Bed):
         writes = self._one_each(self.writes(broadcast), zone)
         for _, write, sites in writes:
             WIRES[sites[0].radio].check_write(write, sites, self.indications)
-            self.wire.check_content(write, info.text, dcs, info.period_s or 60, count)
+            WIRES[sites[0].radio].check_content(write, info.text, dcs, info.period_s or 60, count)
         return {name: write for name, write, _ in writes}
 
     def check_displays(self, cells, *texts):
@@ -244,11 +247,17 @@ class Lab(Bed):
             assert set(self.traps.wait_trap(kind, *names, alert=alert["id"]).objects) == names
         assert self.cbcd.metric("cbc_alarms_active", kind=kind) == len(self.cbcd.alarms(kind))
 
+    def check_dark(self, alert, cells, report):
+        """Exactly these cells have failed, and that is reported in this way."""
+        self.check_failed(alert, cells, report.reason)
+        assert {item.get("cause") for item in self.cbcd.cells(alert, state="failed")} == {report.cause}
+        self.check_reported(report.alarm, alert, report.objects, report.cause or "")
+
     def check_failed(self, alert, cells, reason):
         """The alert shows exactly these cells as failed, and names their nodes."""
         failed = {(item["cell"], item["reason"]) for item in self.cbcd.cells(alert, state="failed")}
         assert failed == {(cell, reason) for cell in cells}
-        nodes = sorted(site.node for site in self.region.sites if cells & set(site.cells))
+        nodes = sorted({site.node_of(cell) for site in self.region.sites for cell in cells & set(site.cells)})
         for broadcast in self.cbcd.alert(alert)["broadcasts"]:
             assert sorted(broadcast["failed_nodes"]) == nodes
 

@@ -34,7 +34,7 @@ class Namf(Wire):
         self._check_transfer(write, [35, 95, 122, 87, 47, 20, 123, 17], indications)
         self.check_lists(write, sites)
 
-    def check_write_everywhere(self, write, indications):
+    def check_write_everywhere(self, write, sites, indications):
         self._check_transfer(write, [35, 95, 87, 47, 20, 123, 17], indications)
         assert "tais" not in write
 
@@ -62,9 +62,9 @@ class Namf(Wire):
         """A bcEmptyAreaList, or each gNB's own response."""
         assert (len(indications) == 1) == (form == "usual")
 
-    def check_unknown_areas(self, response, areas, all_unknown):
+    def check_unknown_areas(self, response, sites, all_unknown):
         """An AMF has no cause for knowing none: it lists them all."""
-        assert (response["status"], sorted(response["unknown_tais"])) == (200, sorted(areas))
+        assert (response["status"], sorted(response["unknown_tais"])) == (200, sorted({site.tai for site in sites}))
 
     def refuse(self, sim, peer, procedure, field):
         """Each `write` or `stop` is refused with a problem that names this field."""

@@ -35,7 +35,7 @@ class Sbcap(Wire):
         self.check_ies(write, [5, 11, 14, 15, 10, 7, 3, 16, 20] + ([24] if indications else []))
         self.check_lists(write, sites)
 
-    def check_write_everywhere(self, write, indications):
+    def check_write_everywhere(self, write, sites, indications):
         self.check_ies(write, [5, 11, 10, 7, 3, 16, 20] + ([24] if indications else []))
 
     def check_stop(self, stop, sites, indications):
@@ -47,9 +47,9 @@ class Sbcap(Wire):
         (indication,) = indications
         assert self.IE["empty_nodes"] in indication[self.EMPTY_AREA_FORMS[form]["empty_area_container"]]
 
-    def check_unknown_areas(self, response, areas, all_unknown):
+    def check_unknown_areas(self, response, sites, all_unknown):
         """A peer that knows no area refuses; one that knows some accepts and lists the others."""
-        expected = (4, []) if all_unknown else (0, sorted(areas))
+        expected = (4, []) if all_unknown else (0, sorted({site.tai for site in sites}))
         assert (response["cause"], sorted(response.get("unknown_tais", []))) == expected
 
     def refuse(self, sim, peer, procedure, field):

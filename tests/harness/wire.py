@@ -1,8 +1,21 @@
 """What the radios' protocols have in common, as cbc-sim shows them. Tests reach theirs as `lab.wire`."""
 
-from testbed.region import cells_of
+from typing import NamedTuple
+
+from testbed.region import cells_of, nodes_of
 
 _BAD_VALUES = {"garbled": "ff", "truncated": "400005", "unknown": "00"}
+
+
+class Report(NamedTuple):
+    """How cbcd tells of cells that do not broadcast."""
+
+    reason: str
+    alarm: str
+    #: By peer.
+    objects: dict
+    #: The peer's own, where it gives one for each cell.
+    cause: str | None = None
 
 
 class Wire:
@@ -13,6 +26,11 @@ class Wire:
     STOP_RESPONSE = "stop_response"
     STOP_INDICATION = "stop_indication"
     FAILURE_INDICATION = "failure_indication"
+    STOP_ALL, STOP_ALL_RESPONSE = STOP, STOP_RESPONSE
+    #: What a new text is made of.
+    REPLACEMENT = (STOP, WRITE)
+    #: Whether the response names the cells, so that there are no indications.
+    CELLS_ANSWER = False
 
     #: Each radio gives the numbers of its IEs, by the tests' names for them.
     IE: dict
@@ -25,6 +43,28 @@ class Wire:
     EMPTY_AREA_FORMS: dict
     #: The PDUs with which cbcd objects to a faulty indication.
     OBJECTION: tuple
+
+    def unknown(self, peer, sites):
+        return Report("unknown_tracking_area", "unknown_tracking_area", {peer: {site.tai for site in sites}})
+
+    def unscheduled(self, peer, cells):
+        return Report("not_scheduled", "not_scheduled", {None: cells})
+
+    def empty(self, sites_by_peer):
+        return Report("empty_area", "broadcast_empty_area", {p: nodes_of(sites) for p, sites in sites_by_peer.items()})
+
+    def check_empty_nodes(self, indications, nodes):
+        """The peer also lists nodes that have no cell in the area, and those must be in no report."""
+        assert self.empty_nodes(indications) > nodes
+
+    def check_replacement(self, lab, old, write):
+        lab.check_stops(old, lab.west)
+
+    def period_on_air(self, period_s):
+        return period_s
+
+    def is_stop_all(self, request):
+        return self.carries(request, "stop_all")
 
     def check_reload(self, write, site, cells):
         assert (write[self.NODE], write["tais"]) == (site.node, [site.tai])
@@ -68,6 +108,11 @@ class Wire:
         """In the next such message, the field is `garbled`, `truncated`, `unknown` or `missing`."""
         value = {} if fault == "missing" else {"hex": _BAD_VALUES[fault]}
         self.tamper(sim, peer, message, ie=self.IE[field], criticality=criticality, **value)
+
+    def fail_faultily(self, sim, peer, site, field, fault):
+        """The site fails, and the indication of that has this fault."""
+        self.spoil(sim, peer, self.FAILURE_INDICATION, field, fault)
+        sim.order("POST", f"/nodes/{site.node}/fail")
 
     def serial_fields(self, serial_number):
         """Geographical scope, message code and update number."""

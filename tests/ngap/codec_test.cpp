@@ -30,7 +30,7 @@ std::vector<CellId> many_cells(std::size_t count) {
 TEST(Tshark, ReadsEveryMessage) {
   std::vector<per::test::TsharkCase<Message>> cases;
   for (const auto& [message, fields] : samples()) cases.push_back({message, fields});
-  per::test::expect_tshark_reads("38412,38412,60", cases);
+  per::test::expect_tshark_reads("-S 38412,38412,60", cases);
 }
 
 TEST(Codec, ReadsWhatTsharkReads) {

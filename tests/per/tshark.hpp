@@ -30,20 +30,20 @@ inline std::string output_of(const std::string& command) {
   return output;
 }
 
-/// One run for all cases, since tshark takes seconds to start. `sctp` is both ports and the payload protocol.
-template <class Message>
-void expect_tshark_reads(std::string_view sctp, std::vector<TsharkCase<Message>> cases) {
+/// One run for all cases, since tshark takes seconds to start. `carrier` is the options of text2pcap.
+inline void expect_tshark_reads_octets(std::string_view carrier, std::vector<TsharkCase<Bytes>> cases,
+                                       std::string_view options = "") {
   const auto path = std::filesystem::temp_directory_path() / fmt::format("pdus-{}.txt", getpid());
   std::set<std::string> names;
   std::ofstream dump(path);
   for (auto& [message, expected] : cases) {
-    dump << fmt::format("000000 {:02x}\n", fmt::join(encode(message, MncOrder::ts_36413).value(), " "));
+    dump << fmt::format("000000 {:02x}\n", fmt::join(message, " "));
     expected.insert({{"_ws.malformed", ""}, {"_ws.expert", ""}});
     for (const auto& field : expected) names.insert(field.first);
   }
   dump.close();
-  const auto output = output_of(fmt::format("text2pcap -q -S {} '{}' - | tshark -r - -T fields -e {}", sctp,
-                                            path.string(), fmt::join(names, " -e ")));
+  const auto output = output_of(fmt::format("text2pcap -q {} '{}' - | tshark -r - {} -T fields -e {}",
+                                            carrier, path.string(), options, fmt::join(names, " -e ")));
   std::filesystem::remove(path);
 
   const auto lines = cbc::split(output, '\n');
@@ -53,6 +53,15 @@ void expect_tshark_reads(std::string_view sctp, std::vector<TsharkCase<Message>>
     for (const auto& [name, value] : cases[i].expected)
       EXPECT_EQ(values.at(std::distance(names.begin(), names.find(name))), value) << name << " of PDU " << i;
   }
+}
+
+template <class Message>
+void expect_tshark_reads(std::string_view carrier, const std::vector<TsharkCase<Message>>& cases) {
+  std::vector<TsharkCase<Bytes>> encoded;
+  encoded.reserve(cases.size());
+  for (const auto& [message, expected] : cases)
+    encoded.push_back({encode(message, MncOrder::ts_36413).value(), expected});
+  expect_tshark_reads_octets(carrier, std::move(encoded));
 }
 
 }  // namespace cbc::per::test

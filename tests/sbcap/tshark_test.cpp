@@ -103,7 +103,7 @@ TEST(Tshark, ReadsEveryMessage) {
         {"sbc-ap.typeOfError", "1"}}},
       {StopRequest{.tais = {{{310, 410, 3}, 7}}}, {{"e212.tai.mcc", "310"}, {"e212.tai.mnc", "410"}}},
   };
-  per::test::expect_tshark_reads("29168,29168,24", cases);
+  per::test::expect_tshark_reads("-S 29168,29168,24", cases);
 }
 
 }  // namespace

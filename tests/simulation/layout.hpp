@@ -1,16 +1,21 @@
 #pragma once
 
+#include <array>
+
 #include "cbc/core/settings.hpp"
 #include "cbc/sim/peer.hpp"
 #include "dice.hpp"
 
 namespace cbc::simulation {
 
-/// Four tracking areas of three nodes of three cells: all LTE, all NR, or two areas of each.
+/// Two radios, of which a network has either or both.
+using Radios = std::array<Radio, 2>;
+
+/// Four areas of three sites of three cells: all of one radio, or two areas of each.
 struct Layout {
   static constexpr CellIndex kCells = 36;
 
-  explicit Layout(Dice& dice);
+  Layout(Dice& dice, Radios radios);
 
   /// In the order of the core's table.
   std::vector<sim::Cell> cells;

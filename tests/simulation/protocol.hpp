@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "cbc/sim/peer.hpp"
@@ -14,6 +15,21 @@ struct Utterance {
   /// It travels on a connection of its own, so it may pass a response or fall behind one.
   bool apart = false;
   bool subscription_missing = false;
+  /// In place of `reports`, where the link needs its state on arrival to read the message.
+  Bytes octets;
+};
+
+/// One message on its way to a peer.
+struct Parcel {
+  /// For the trace, if the core's request does not say it.
+  std::string text;
+  std::function<void(sim::ConnectionId from, SteadyTime now)> arrive;
+};
+
+struct Hearing {
+  std::vector<core::Report> reports;
+  /// What the link sends of its own accord.
+  std::vector<Parcel> parcels;
 };
 
 /// Carries the core's requests to a simulated peer and its answers back, through the real codecs.
@@ -22,7 +38,9 @@ class Protocol {
   static std::unique_ptr<Protocol> of(sim::Peer& peer);
   virtual ~Protocol() = default;
 
-  virtual void receive(sim::ConnectionId from, const core::Request& request, SteadyTime now) = 0;
+  virtual std::vector<Parcel> pack(std::vector<core::Request> requests, SteadyTime now) = 0;
+  virtual Hearing hear(const Utterance& utterance, SteadyTime /*now*/) { return {utterance.reports}; }
+  virtual void connect() {}
   virtual std::vector<Utterance> take_due(SteadyTime now) = 0;
   /// For lack of capacity.
   virtual sim::Refusal refusal() const = 0;

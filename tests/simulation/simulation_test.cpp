@@ -20,11 +20,12 @@ std::optional<std::uint32_t> setting(const char* name) {
 
 class Trial {
  public:
-  Trial(std::uint32_t seed, bool trace) : dice_(seed), world_(dice_, trace), authority_(world_, dice_) {
+  Trial(std::uint32_t seed, Radios radios, bool trace)
+      : dice_(seed), world_(dice_, radios, trace), authority_(world_, dice_) {
     world_.ran().add_handset({"traveller", world_.ran().topology().cells().front().id}, world_.now().steady);
   }
 
-  /// How many warnings the traveller displayed on LTE, heard again on NR, and dropped.
+  /// How many warnings the traveller displayed on one radio, heard again on the other, and dropped.
   std::size_t crossings() const { return crossings_; }
 
   /// What went wrong, if anything did.
@@ -86,7 +87,9 @@ class Trial {
       if (wanted == expected.end()) {
         expect(false, fmt::format("'{}' is still on air in {}", text, to_text(transmission.cells)));
       } else {
-        expect(transmission.period == wanted->second.first->timing.repetition_period,
+        // GSM has units of 1.883 s, and needs one for each page.
+        const Millis leeway{transmission.radio == Radio::gsm ? 1883 * notification.content.front() : 0};
+        expect(abs(transmission.period - wanted->second.first->timing.repetition_period) <= leeway,
                fmt::format("'{}' has an old period in {}", text, to_text(transmission.cells)));
       }
     }
@@ -143,7 +146,7 @@ class Trial {
     world_.ran().move_handset(World::kCells, cell, world_.now().steady);
   }
 
-  /// The traveller crosses the middle of the network, where a mixed one changes from LTE to NR.
+  /// The traveller crosses the middle of the network, where a mixed one changes its radio.
   void check_journey() {
     std::vector<sim::Reception> before;
     for (const CellIndex cell : {World::kCells / 2 - 1, World::kCells / 2}) {
@@ -152,10 +155,10 @@ class Trial {
       world_.run_for(Seconds{61});
       check_handset(traveller());
     }
-    if (traveller().cell().radio() != Radio::nr) return;
     for (std::size_t index = 0; index < before.size(); ++index) {
       const sim::Reception& after = traveller().receptions()[index];
-      if (after.cell.radio() == Radio::lte && after.duplicates > before[index].duplicates) ++crossings_;
+      if (after.cell.radio() != traveller().cell().radio() && after.duplicates > before[index].duplicates)
+        ++crossings_;
     }
   }
 
@@ -166,20 +169,24 @@ class Trial {
   std::size_t crossings_ = 0;
 };
 
-TEST(Simulation, OnceFaultsCeaseExactlyTheRightCellsBroadcast) {
+/// Once faults cease, exactly the right cells broadcast.
+void run_histories(Radios radios) {
   const auto only = setting("CBC_SEED");
   const std::uint32_t first = only.value_or(1);
   const std::uint32_t count = only ? 1 : setting("CBC_HISTORIES").value_or(200);
   std::size_t crossings = 0;
   for (std::uint32_t seed = first; seed < first + count; ++seed) {
-    Trial trial(seed, only.has_value());
+    Trial trial(seed, radios, only.has_value());
     const auto faults = trial.run();
     crossings += trial.crossings();
     EXPECT_TRUE(faults.empty()) << "CBC_SEED=" << seed << ": " << faults.front() << " (" << faults.size()
                                 << " faults)";
   }
-  EXPECT_GE(crossings, count / 20) << "too few histories take a warned handset from LTE to NR";
+  EXPECT_GE(crossings, count / 20) << "too few histories take a warned handset to another radio";
 }
+
+TEST(Simulation, LteAndNr) { run_histories({Radio::lte, Radio::nr}); }
+TEST(Simulation, UmtsAndGsm) { run_histories({Radio::umts, Radio::gsm}); }
 
 }  // namespace
 }  // namespace cbc::simulation

@@ -14,10 +14,14 @@ std::string describe(const core::Report& report, const cells::Table& table) {
                        response->key.message_id, response->key.serial_number, response->cause);
   }
   if (const auto* it = std::get_if<core::Indication>(&report)) {
-    return fmt::format("{} indication {}/{} {} empty {}",
+    std::string refused;
+    for (const core::Refusal& each : it->refusals)
+      refused += fmt::format(" {} {} and {} places", each.cause, to_text(table.find_all(each.cells)),
+                             each.places.size());
+    return fmt::format("{} indication {}/{} {} empty {}{}",
                        it->procedure == core::Procedure::write ? "write" : "stop", it->key.message_id,
                        it->key.serial_number, to_text(table.find_all(it->cells)),
-                       to_text(table.cells_of(it->empty_nodes)));
+                       to_text(table.cells_of(it->empty_nodes)), refused);
   }
   if (const auto* restart = std::get_if<core::Restart>(&report))
     return "restart " + to_text(table.find_all(restart->cells));
@@ -57,10 +61,10 @@ Result<std::optional<core::AlertRecord>> Disk::alert(const std::string& id) {
   return alerts_.contains(id) ? std::optional(alerts_.at(id)) : std::nullopt;
 }
 
-World::World(Dice& dice, bool trace)
+World::World(Dice& dice, Radios radios, bool trace)
     : dice_(dice),
       trace_(trace),
-      layout_(dice),
+      layout_(dice, radios),
       network_(sim::Topology::create(layout_.cells).value(), layout_.peers),
       wires_(layout_.peers.size()) {
   for (sim::Peer* peer : network_.peers()) protocols_.push_back(Protocol::of(*peer));
@@ -71,7 +75,8 @@ World::World(Dice& dice, bool trace)
   }
   table_ = std::make_shared<const cells::Table>(1, std::move(entries), CellSet::range(0, kCells));
 
-  // These peers are known to send indications. Of one that is not, nobody can learn that a node missed a stop.
+  // These peers are known to send indications. Of one that is not, nobody can learn that a node missed a
+  // stop.
   core::NetworkRecord known;
   for (const sim::PeerSettings& peer : layout_.peers) {
     for (auto& names : known.reporting) names.insert(peer.name);
@@ -134,7 +139,9 @@ void World::advance() {
   core::Actions actions = core_->advance(now());
   wake_at_ = std::max(actions.wake_at, clock_ + Millis{1});
   for (const auto& [warning, text] : actions.logs) note("    " + text);
-  for (const auto& [peer, request] : actions.sends) send(peer, request);
+  std::map<std::size_t, std::vector<core::Request>> batches;
+  for (auto& [peer, request] : actions.sends) batches[peer].push_back(std::move(request));
+  for (auto& [peer, requests] : batches) send(peer, std::move(requests));
   for (core::Write& write : actions.writes) store(std::move(write));
   for (const auto& change : actions.alarms) {
     if (const auto* alarm = std::get_if<Alarm>(&change)) {
@@ -169,6 +176,7 @@ void World::connect(std::size_t peer) {
     return;
   }
   wire = {.up = true, .association = wire.association + 1};
+  protocols_[peer]->connect();
   protocols_[peer]->subscribe();
   core_->report(peer, core::LinkUp{}, now());
 }
@@ -185,23 +193,32 @@ void World::travel(SteadyTime& free, std::function<void()> arrival) {
   at(free - clock_, std::move(arrival));
 }
 
-void World::send(std::size_t peer, const core::Request& request) {
-  if (++requests_sent_ > kMostRequests) throw std::runtime_error("the requests never end");
-  on_request(request);
-  const bool lost = faulty_ && dice_.percent(5);
-  const auto name = request.stop_all                              ? "stop-all"
-                    : request.procedure == core::Procedure::write ? "write"
-                                                                  : "stop";
-  const auto text = fmt::format("{} {}/{} {}", name, request.key.message_id, request.key.serial_number,
-                                to_text(table_->find_all(request.cells)));
-  note(fmt::format("-> {} {}{}", layout_.peers[peer].name, text, lost ? " LOST" : ""));
-  if (lost) return;
-  travel(wires_[peer].to_peer_free, [this, peer, text, association = wires_[peer].association, request] {
-    if (!wires_[peer].up && dice_.percent(50)) return;
-    note(fmt::format("   {} gets {}", layout_.peers[peer].name, text));
-    protocols_[peer]->receive(association, request, clock_);
-    pump(peer);
-  });
+void World::send(std::size_t peer, std::vector<core::Request> requests) {
+  for (const core::Request& request : requests) {
+    on_request(request);
+    const auto name = request.stop_all                              ? "stop-all"
+                      : request.procedure == core::Procedure::write ? "write"
+                                                                    : "stop";
+    note(fmt::format("-> {} {} {}/{} {}", layout_.peers[peer].name, name, request.key.message_id,
+                     request.key.serial_number, to_text(table_->find_all(request.cells))));
+  }
+  post(peer, protocols_[peer]->pack(std::move(requests), clock_));
+}
+
+void World::post(std::size_t peer, const std::vector<Parcel>& parcels) {
+  for (const Parcel& parcel : parcels) {
+    if (++requests_sent_ > kMostRequests) throw std::runtime_error("the requests never end");
+    const bool lost = faulty_ && dice_.percent(5);
+    const auto text = fmt::format("message {} {}", requests_sent_, parcel.text);
+    note(fmt::format("   {}{}", text, lost ? " LOST" : ""));
+    if (lost) continue;
+    travel(wires_[peer].to_peer_free, [this, peer, text, association = wires_[peer].association, parcel] {
+      if (!wires_[peer].up && dice_.percent(50)) return;
+      note(fmt::format("   {} gets {}", layout_.peers[peer].name, text));
+      parcel.arrive(association, clock_);
+      pump(peer);
+    });
+  }
 }
 
 void World::pump(std::size_t peer) {
@@ -209,8 +226,10 @@ void World::pump(std::size_t peer) {
     if (!wires_[peer].up || utterance.to.value_or(wires_[peer].association) != wires_[peer].association)
       continue;
     // A link loses nothing while it is up, but a peer may fail to answer or report. It does relay restarts.
-    const bool relayed = std::holds_alternative<core::Restart>(utterance.reports.back()) ||
-                         std::holds_alternative<core::Failure>(utterance.reports.back());
+    const bool relayed = utterance.reports.empty()
+                             ? !utterance.to
+                             : std::holds_alternative<core::Restart>(utterance.reports.back()) ||
+                                   std::holds_alternative<core::Failure>(utterance.reports.back());
     if (faulty_ && !relayed && dice_.percent(5)) continue;
     deliver(peer, utterance);
     if (faulty_ && dice_.percent(2)) deliver(peer, utterance);
@@ -223,7 +242,9 @@ void World::deliver(std::size_t peer, const Utterance& utterance) {
   travel(utterance.apart ? wire.apart_free : wire.to_core_free,
          [this, peer, &wire, association = wire.association, utterance] {
            if (!wire.up || wire.association != association) return;
-           for (const core::Report& report : utterance.reports) {
+           const Hearing hearing = protocols_[peer]->hear(utterance, clock_);
+           post(peer, hearing.parcels);
+           for (const core::Report& report : hearing.reports) {
              if (trace_) note(fmt::format("<- {} {}", layout_.peers[peer].name, describe(report, *table_)));
              core_->report(peer, report, now());
            }
@@ -256,20 +277,21 @@ void World::misbehave(std::size_t peer) {
   const Mode mode = std::array{Mode::delay, Mode::drop, Mode::ignore, Mode::refuse}.at(dice_.below(4));
   note(fmt::format("{} misbehaves in mode {}", layout_.peers[peer].name, static_cast<int>(mode)));
   network_.peers()[peer]->set_answering({.mode = mode,
-                                       .delay = dice_.millis(6000),
-                                       .refusal = protocols_[peer]->refusal(),
-                                       .times = 1 + dice_.below(5)});
+                                         .delay = dice_.millis(6000),
+                                         .refusal = protocols_[peer]->refusal(),
+                                         .times = 1 + dice_.below(5)});
 }
 
 void World::disturb_radio() {
-  const sim::NodeIndex node = dice_.below(kCells / 3);
+  const CellIndex first = 3 * dice_.below(kCells / 3);
   const CellSet cells =
-      dice_.percent(50) ? ran().topology().cells_of(node) : CellSet{node * 3 + dice_.below(3)};
+      dice_.percent(50) ? CellSet::range(first, first + 3) : CellSet{first + dice_.below(3)};
+  const sim::NodeIndex node = ran().topology().node_of(cells.to_vector().front());
   const auto kind = dice_.below(4);
   note(fmt::format("{} {}", std::array{"restart", "fail", "unreachable", "blocked"}.at(kind),
                    to_text(kind < 2 ? cells : ran().topology().cells_of(node))));
   if (kind == 0) {
-    network_.restart(cells | (ran().failed() & ran().topology().cells_of(node)), clock_);
+    restart(cells | (ran().failed() & ran().topology().cells_of(node)));
   } else if (ran().state(node) != sim::NodeState::normal) {
     return;
   } else if (kind == 1) {
@@ -284,6 +306,13 @@ void World::disturb_radio() {
       for (std::size_t peer = 0; peer < wires_.size(); ++peer) pump(peer);
     });
   }
+  for (std::size_t peer = 0; peer < wires_.size(); ++peer) pump(peer);
+}
+
+void World::restart(const CellSet& cells) {
+  const bool keep_data = has_controllers() && dice_.percent(40);
+  if (keep_data) note("with its data");
+  network_.restart(cells, clock_, keep_data);
   for (std::size_t peer = 0; peer < wires_.size(); ++peer) pump(peer);
 }
 
@@ -309,6 +338,8 @@ void World::cease_faults() {
   note("FAULTS CEASE");
   faulty_ = false;
   for (sim::Peer* peer : network_.peers()) peer->set_answering({});
+  // Such a cell may come back with its messages, so no stop is done before it does.
+  if (has_controllers()) at(Seconds{60}, [this] { restart(CellSet(ran().failed())); });
 }
 
 }  // namespace cbc::simulation

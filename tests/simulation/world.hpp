@@ -33,13 +33,13 @@ class World {
   using ReplyHandler = std::function<void(const std::optional<Result<core::Receipt>>&)>;
   static constexpr CellIndex kCells = Layout::kCells;
 
-  World(Dice& dice, bool trace);
+  World(Dice& dice, Radios radios, bool trace);
 
   void at(Millis delay, std::function<void()> task);
   void run_for(Millis span);
   void submit(core::Command command, ReplyHandler handler);
   void inject_fault();
-  /// From now on nothing is lost or late, and every link and node is back. Failed cells may stay so.
+  /// From now on nothing is lost or late, and every link and node is back. Failed cells of LTE and NR may stay so.
   void cease_faults();
   void note(const std::string& text) const;
 
@@ -73,7 +73,8 @@ class World {
   void store(core::Write write);
   void connect(std::size_t peer);
   void disconnect(std::size_t peer);
-  void send(std::size_t peer, const core::Request& request);
+  void send(std::size_t peer, std::vector<core::Request> requests);
+  void post(std::size_t peer, const std::vector<Parcel>& parcels);
   void pump(std::size_t peer);
   void deliver(std::size_t peer, const Utterance& utterance);
   void forget_subscriptions(std::size_t peer);
@@ -81,6 +82,8 @@ class World {
   void travel(SteadyTime& free, std::function<void()> arrival);
   void misbehave(std::size_t peer);
   void disturb_radio();
+  void restart(const CellSet& cells);
+  bool has_controllers() const { return has_location_areas(layout_.peers.front().radio); }
 
   Dice& dice_;
   bool trace_;

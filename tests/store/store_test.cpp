@@ -28,14 +28,15 @@ FIELDS(plan::Info, a, b, c, d, e, f, g, h, i, j)
 FIELDS(core::Held, a, b, c, d, e)
 FIELDS(core::Broadcast, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
 FIELDS(core::Alert, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
+FIELDS(core::Causes, a)
 FIELDS(core::MemberProgress, a, b, c, d, e, f)
-FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
-FIELDS(core::Stranger, a, b, c)
+FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q)
+FIELDS(core::Stranger, a, b, c, d)
 FIELDS(core::Progress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u)
 FIELDS(core::AlertRecord, a, b, c, d)
 FIELDS(core::MessageRecord, a, b, c, d, e, f, g, h, i, j)
 FIELDS(core::SerialUse, a, b)
-FIELDS(core::NetworkRecord, a, b)
+FIELDS(core::NetworkRecord, a, b, c, d)
 /// An area's shapes are not stored, and an event's body is read on its own.
 auto fields(const plan::Area& area) { return std::tie(area.cells, area.whole_network, area.geojson); }
 auto fields(const core::Event& it) {
@@ -112,13 +113,16 @@ core::Alert full_alert(const std::string& id) {
           true};
 }
 
+core::Causes causes(CellIndex cell) { return {{{"cause", CellSet{cell}}}}; }
+
 core::Progress full_progress() {
   const Plmn plmn = Plmn::parse("262-01").value_or(Plmn{});
   const core::MemberProgress member{
       "mme-a", {CellSet{1}, CellSet{2}}, core::PeerState::rejected, "cause", "why", {3}};
-  const core::LegProgress leg{"north", {member}, {4},  {5},  {6},  {7},  {8},    {9},
-                              {10},    {11},     {12}, {13}, {14}, {15}, "mme-b"};
-  const core::Stranger stranger{NodeId(plmn, 2, 28), core::Stranger::State::failed, "mme-c"};
+  const core::LegProgress leg{"north", {member}, {4},  {5},  {6},  {7},  {8},     {9},
+                              {10},    {11},     {12}, {13}, {14}, {15}, "mme-b", {causes(27), causes(28)},
+                              "bsc-a"};
+  const core::Stranger stranger{NodeId(plmn, 2, 28), core::Stranger::State::failed, "mme-c", "cause"};
   return {true,
           true,
           true,
@@ -151,7 +155,9 @@ core::Write full_write(const std::string& id) {
                         plan::Status::test, true, id, at(5),
                         std::make_shared<const std::string>("\xFF\xFE<\0a\0", 6)}},
           .serials = {{{4371, 0xFFFF}, at(6)}},
-          .network = core::NetworkRecord{{24}, {std::set<std::string>{"mme-a"}, {"mme-b"}}},
+          .network =
+              core::NetworkRecord{
+                  {24}, {std::set<std::string>{"mme-a"}, {"mme-b"}}, causes(29), {{"bsc-a", {30}}}},
           .events = {{at(7),
                       "type",
                       id,

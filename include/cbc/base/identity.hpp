@@ -14,6 +14,10 @@ enum class Radio : std::uint8_t { lte, nr, umts, gsm };
 
 std::string_view to_string(Radio radio);
 
+/// A cell of UMTS or GSM is numbered within its location area, and is its own node. Its peer, an RNC or a
+/// BSC, answers for each cell in the response itself.
+constexpr bool has_location_areas(Radio radio) { return radio == Radio::umts || radio == Radio::gsm; }
+
 struct Plmn {
   std::uint16_t mcc = 0;
   std::uint16_t mnc = 0;

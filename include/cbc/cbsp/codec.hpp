@@ -10,14 +10,6 @@
 /// CBSP messages to octets and back: a type, a length of 24 bits, and IEs.
 namespace cbc::cbsp {
 
-/// How the Repetition Period lies in its two octets. The two agree up to 15 units.
-enum class PeriodCoding : std::uint8_t {
-  /// Eight high bits, four spare bits, four low bits, as Wireshark reads it.
-  split,
-  /// One number of 16 bits, as osmo-bsc reads it.
-  plain,
-};
-
 /// The most cells that one request may name, so that a Failure List of them all still fits its IE.
 inline constexpr std::size_t kMaxCells = 7281;
 
@@ -43,6 +35,9 @@ struct Decoded {
 
 /// Reads one whole message.
 Decoded decode(ByteView bytes, PeriodCoding coding = {});
+
+/// Of the messages that only a CBC sends.
+bool is_request(MessageType type);
 
 /// The Error Indication that reports a fault in `message`.
 Message error_indication(const Message& message, Cause cause);

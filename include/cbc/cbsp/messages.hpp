@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "cbc/base/identity.hpp"
+#include "cbc/base/place.hpp"
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
 
@@ -64,26 +64,6 @@ enum class Cause : std::uint8_t {
 std::string to_string(MessageType type);
 /// The enumerator's name, or `cause_77`.
 std::string to_string(Cause cause);
-std::optional<Cause> parse_cause(std::string_view name);
-
-enum class Discriminator : std::uint8_t { cgi = 0, lac_ci = 1, ci = 2, lai = 4, lac = 5, all_cells = 6 };
-
-/// A cell, a location area or the whole BSC. The parts that its form lacks are zero.
-struct Place {
-  Discriminator form = Discriminator::all_cells;
-  Plmn plmn;
-  std::uint16_t lac = 0;
-  std::uint16_t ci = 0;
-  bool operator==(const Place&) const = default;
-
-  static Place of(CellId cell);
-  static Place of(TrackingArea area);
-  /// Whether the cell agrees with every part that the form has.
-  bool covers(CellId cell) const;
-};
-
-/// `gsm:262-01-23-42`, `LAC 23 CI 42`, `all cells`.
-std::string to_string(const Place& place);
 
 struct FailedPlace {
   Place place;
@@ -113,13 +93,21 @@ enum class Channel : std::uint8_t { basic, extended };
 enum class Recovery : std::uint8_t { data_available, data_lost };
 enum class BroadcastType : std::uint8_t { cbs, emergency };
 
+/// How the Repetition Period lies in its two octets. The two agree up to 15 units.
+enum class PeriodCoding : std::uint8_t {
+  /// One number of 16 bits, as osmo-bsc reads it.
+  plain,
+  /// Eight high bits, four spare bits, four low bits, as Wireshark reads it.
+  split,
+};
+
 /// One page on the basic channel: eight multiframes.
 inline constexpr Millis kPeriodUnit{1883};
 inline constexpr std::uint16_t kMaxPeriodUnits = 4095;
 
 /// Any message: its type and the IEs that it has. The codec knows which of them each type needs.
 /// An empty list is an absent IE, and "all cells" is a list of one `Place{}`. The places of one list share
-/// their form, except in `failures`.
+/// which parts they have, except in `failures`.
 struct Message {
   MessageType type{};
   std::optional<std::uint16_t> message_id;

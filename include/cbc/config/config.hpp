@@ -14,12 +14,14 @@
 #include "cbc/base/identity.hpp"
 #include "cbc/base/result.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/cbsp/messages.hpp"
 #include "cbc/core/settings.hpp"
 #include "cbc/http/server.hpp"
 #include "cbc/http/url.hpp"
 #include "cbc/per/pdu.hpp"
 #include "cbc/plan/settings.hpp"
 #include "cbc/sctp/sctp.hpp"
+#include "cbc/tcp/tcp.hpp"
 #include "cbc/trace/trace.hpp"
 
 namespace cbc::policy {
@@ -134,8 +136,34 @@ struct Amf {
   bool operator==(const Amf&) const = default;
 };
 
+/// What a BSC and an RNC have in common.
+struct Controller {
+  tcp::Endpoint endpoint;
+  /// If false, it connects to us.
+  bool connect = true;
+  bool operator==(const Controller&) const = default;
+};
+
+struct Rnc : Controller {
+  /// That of TS 25.419.
+  per::MncOrder mnc_order = per::MncOrder::ts_36413;
+  bool operator==(const Rnc&) const = default;
+};
+
+struct Bsc : Controller {
+  /// 0 for none.
+  Seconds keep_alive{30};
+  /// Unset where the file does not say, which is worth a warning.
+  std::optional<cbsp::PeriodCoding> period_coding;
+  bool operator==(const Bsc&) const = default;
+};
+
+/// Whether a connection from its address is taken. An RNC may open one for a report, beside ours.
+inline bool may_call(const Rnc& /*rnc*/) { return true; }
+inline bool may_call(const Bsc& bsc) { return !bsc.connect; }
+
 /// How a peer is reached. Its name, pool and areas are in `core::PeerSettings`.
-using Peer = std::variant<Mme, Amf>;
+using Peer = std::variant<Mme, Amf, Rnc, Bsc>;
 
 struct PeerKind {
   /// Of its tables in the file, and in the API.
@@ -169,6 +197,9 @@ struct Config {
   std::vector<Peer> peers;
   /// Set wherever there is an AMF.
   std::optional<Sbi> sbi;
+  /// Where BSCs and RNCs connect to us.
+  std::optional<tcp::Endpoint> cbsp;
+  std::optional<tcp::Endpoint> sabp;
   std::vector<alarms::SnmpReceiver> snmp_receivers;
   /// See `Table::digests`.
   std::map<std::string, std::string> digests;

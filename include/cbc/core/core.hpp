@@ -119,6 +119,7 @@ class Core {
   Totals totals() const;
   bool is_up(std::size_t peer) const;
   const CellSet& down_cells() const;
+  const Causes& down_causes() const;
   /// Counts the changes that are to be stored, and those that have been tried. Once the second reaches what
   /// the first was, the store shows all that had happened by then, unless it is failing.
   std::pair<std::uint64_t, std::uint64_t> save_marks() const;

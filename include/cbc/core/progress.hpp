@@ -9,6 +9,7 @@
 #include "cbc/base/cell_set.hpp"
 #include "cbc/base/identity.hpp"
 #include "cbc/base/time.hpp"
+#include "cbc/core/causes.hpp"
 
 /// What is known to be on air, and what is still owed. It is stored after the fact, so a crash may lose its
 /// latest changes; recovery takes whatever it does not show as answered to have been sent.
@@ -62,6 +63,10 @@ struct LegProgress {
   /// The stop was accepted by `confirmer`, and the radio has not confirmed it.
   CellSet unconfirmed;
   std::string confirmer;
+
+  /// By Procedure: the cells that `refuser`, a BSC or an RNC, has refused one by one.
+  std::array<Causes, 2> refusals;
+  std::string refuser;
 };
 
 /// What reports have said of a node outside the cell table, under a whole-network broadcast.
@@ -70,6 +75,8 @@ struct Stranger {
   NodeId node;
   State state{};
   std::string peer;
+  /// Set where it is `empty` since its BSC refused it.
+  std::string cause;
 };
 
 struct Progress {

@@ -51,6 +51,10 @@ struct NetworkRecord {
   CellSet down;
   /// By Procedure: the peers that have been seen to send indications.
   std::array<std::set<std::string>, 2> reporting;
+  /// Of `down`, where a BSC gave one.
+  Causes causes;
+  /// By pool of BSCs or RNCs: the cells that it has shown to be its own. Several may share a location area.
+  std::map<std::string, CellSet> homes;
 };
 
 /// A line of the audit trail.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cbc/base/identity.hpp"
+#include "cbc/base/place.hpp"
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
 
@@ -35,6 +36,8 @@ struct Request {
 
   // Of a stop:
   bool stop_all = false;
+  /// A BSC holds the primary notification as a message of its own.
+  bool of_etws = false;
 };
 
 struct LinkUp {};
@@ -63,7 +66,17 @@ struct Response {
   std::vector<TrackingArea> unknown_areas;
 };
 
-/// One part of the radio's report on a write or a stop.
+// In the following, `places` are further cells, which a BSC has not named in full. The core looks them up.
+
+/// Cells where a BSC or an RNC did not carry a request out.
+struct Refusal {
+  /// In snake case.
+  std::string cause;
+  std::vector<CellId> cells;
+  std::vector<Place> places;
+};
+
+/// One part of the radio's report on a write or a stop. That of a BSC or an RNC follows its Response at once.
 struct Indication {
   Procedure procedure{};
   MessageKey key;
@@ -71,18 +84,29 @@ struct Indication {
   std::vector<CellId> cells;
   /// Nodes that answered without any cell.
   std::vector<NodeId> empty_nodes;
+  std::vector<Place> places;
+  /// They outweigh `cells`. A cell that is in both has taken a part of the request.
+  std::vector<Refusal> refusals;
 };
 
-/// These cells work and hold no message.
+/// These cells work. From a BSC or an RNC they may be those of any nodes, and the core chooses `node`.
 struct Restart {
+  /// What became of their messages.
+  enum class Data : std::uint8_t { lost, kept, unknown };
+
   NodeId node;
   std::vector<CellId> cells;
   std::vector<TrackingArea> areas;
+  std::vector<Place> places;
+  Data data = Data::lost;
 };
 
 struct Failure {
   NodeId node;
   std::vector<CellId> cells;
+  std::vector<Place> places;
+  /// In snake case. Only a BSC gives one.
+  std::string cause;
 };
 
 /// The peer sent something faulty, or says that we did.

@@ -53,6 +53,8 @@ std::string_view to_string(PeerState state);
 struct CellStates {
   std::array<CellSet, kCellStateCount> by_state;
   std::array<CellSet, kFailureReasonCount> by_reason;
+  /// Of those failed and stopping cells for which a BSC or an RNC gave one.
+  Causes causes;
 
   CellSet& operator[](CellState state) { return by_state[static_cast<std::size_t>(state)]; }
   const CellSet& operator[](CellState state) const { return by_state[static_cast<std::size_t>(state)]; }

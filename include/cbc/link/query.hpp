@@ -12,7 +12,7 @@
 /// What an operator can ask of a BSC or an RNC, past the core.
 namespace cbc::link {
 
-/// TS 48.049 sections 8.2.14 and 8.2.15, in slots of the CBCH. At least one is set.
+/// In slots of the CBCH. At least one is set.
 struct Drx {
   /// 0 turns DRX off.
   std::optional<std::uint8_t> schedule_period;
@@ -24,7 +24,7 @@ struct Query {
   enum class Kind : std::uint8_t { load, status, reset, set_drx };
 
   Kind kind{};
-  /// Empty for all of the peer's, which only a BSC understands.
+  /// At least one.
   std::vector<CellId> cells;
   /// Of `status`.
   MessageKey key;

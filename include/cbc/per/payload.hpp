@@ -22,6 +22,7 @@ std::optional<std::string> unwritable(const Payload* payload, Seconds period,
 Bytes content_of(const std::vector<Page>& pages);
 /// TS 23.041 section 9.3.24.
 std::array<std::uint8_t, 2> octets_of(WarningType warning);
+WarningType warning_type_of(std::array<std::uint8_t, 2> octets);
 
 /// Fills the fields that the requests of SBc-AP and NGAP share.
 void put_payload(const Payload& payload, auto& request) {

@@ -24,6 +24,9 @@ constexpr Header request_header(auto code) {
 constexpr Header response_header(auto code) {
   return {MessageKind::successful, static_cast<std::uint8_t>(code), Criticality::reject};
 }
+constexpr Header failure_header(auto code) {
+  return {MessageKind::unsuccessful, static_cast<std::uint8_t>(code), Criticality::reject};
+}
 constexpr Header indication_header(auto code) {
   return {MessageKind::initiating, static_cast<std::uint8_t>(code), Criticality::ignore};
 }
@@ -51,6 +54,8 @@ struct Protocol {
   /// The IEs of a message's `key`.
   std::uint16_t message_identifier = 0;
   std::uint16_t serial_number = 0;
+  /// Where some messages have another in its place.
+  std::uint16_t other_serial_number = serial_number;
 
   /// The alternative of `Message` that a PDU holds.
   std::optional<std::size_t> index_of(const Header& header) const;
@@ -61,6 +66,23 @@ struct Protocol {
   std::string describe(const Header& header, std::optional<MessageKey> key) const;
   std::string describe(const Diagnostics& diagnostics) const;
   std::string describe(const std::vector<IeFault>& faults) const;
+
+  /// What is wrong with a PDU and what became of it, for people. Nothing if it is sound, or meant to be
+  /// ignored.
+  template <class Message>
+  std::optional<std::string> complaint(std::string_view protocol, const Decoded<Message>& decoded) const {
+    const std::string name = decoded.header ? describe(*decoded.header, decoded.key) : "a message";
+    if (!decoded.syntax_error.empty())
+      return "dropped " + name + ": transfer syntax error " + decoded.syntax_error;
+    if (!decoded.message) {
+      if (decoded.header->criticality == Criticality::ignore) return std::nullopt;
+      return "dropped " + name + ": not part of " + std::string(protocol);
+    }
+    auto faults = decoded.faults;
+    std::erase_if(faults, is_harmless);
+    if (faults.empty()) return std::nullopt;
+    return (decoded.usable() ? "ignored part of " : "dropped ") + name + ": " + describe(faults);
+  }
 
   template <class Message>
   Result<Bytes> encode(const Message& message, MncOrder mnc_order, auto ies) const {
@@ -82,7 +104,9 @@ struct Protocol {
         [&](auto& m) {
           ies(pdu, m);
           if constexpr (requires { m.key; }) {
-            if (pdu.was_read(message_identifier) && pdu.was_read(serial_number)) decoded.key = m.key;
+            if (pdu.was_read(message_identifier) &&
+                (pdu.was_read(serial_number) || pdu.was_read(other_serial_number)))
+              decoded.key = m.key;
           }
         },
         *decoded.message);

@@ -128,9 +128,33 @@ class Sequence {
   std::uint64_t preamble_;
 };
 
-struct CriticalityDiagnostics {
-  static void write(Writer& out, const Diagnostics& value);
-  static void read(Reader& in, Diagnostics& value);
+/// Criticality Diagnostics. The protocols differ in the items of its list.
+template <class Item>
+struct DiagnosticsOf {
+  static void write(Writer& out, const Diagnostics& value) {
+    Sequence::write(out, {value.procedure_code.has_value(), value.triggering_message.has_value(),
+                          value.procedure_criticality.has_value(), !value.ies.empty()});
+    if (value.procedure_code) Integer<0, 255>::write(out, *value.procedure_code);
+    if (value.triggering_message) Integer<0, 3>::write(out, *value.triggering_message);
+    if (value.procedure_criticality) Integer<0, 2>::write(out, *value.procedure_criticality);
+    if (!value.ies.empty()) ListOf<Item, kMaxFaults>::write(out, value.ies);
+  }
+  static void read(Reader& in, Diagnostics& value) {
+    Sequence sequence(in, 4);
+    if (sequence.has(0)) Integer<0, 255>::read(in, value.procedure_code.emplace());
+    if (sequence.has(1)) Integer<0, 3>::read(in, value.triggering_message.emplace());
+    if (sequence.has(2)) value.procedure_criticality = in.criticality();
+    if (sequence.has(3)) ListOf<Item, kMaxFaults>::read(in, value.ies);
+    sequence.end();
+  }
 };
+
+struct IeDiagnosticItem {
+  static constexpr std::size_t kMinBits = Sequence::kBits + 2 + 16 + 2;
+
+  static void write(Writer& out, const IeDiagnostic& value);
+  static void read(Reader& in, IeDiagnostic& value);
+};
+using CriticalityDiagnostics = DiagnosticsOf<IeDiagnosticItem>;
 
 }  // namespace cbc::per

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -86,8 +85,6 @@ enum class Cause : std::uint8_t {
 
 /// The enumerator's name, or `cause_200`.
 std::string to_string(Cause cause);
-/// From an enumerator's name.
-std::optional<Cause> parse_cause(std::string_view name);
 
 enum class Category : std::uint8_t { high_priority, background_priority, normal_priority, default_priority };
 enum class Recovery : std::uint8_t { data_lost, data_available };

@@ -11,6 +11,11 @@ namespace cbc::namf {
 class Inbox;
 }
 
+namespace cbc::stream {
+class Dialect;
+class Door;
+}  // namespace cbc::stream
+
 namespace cbc::service {
 
 /// Fails where a link, or the server for notifications, could not use the files that `config` names.
@@ -47,6 +52,19 @@ class Links {
     Millis response{};
     bool operator==(const SbiParts&) const = default;
   };
+  /// The same for a link to a BSC, or to an RNC.
+  struct StreamParts {
+    /// Null if we do not listen.
+    std::shared_ptr<stream::Door> door;
+    tcp::Endpoint local;
+    Millis response{};
+    bool operator==(const StreamParts&) const = default;
+  };
+  struct Parts {
+    SbiParts sbi;
+    StreamParts sabp;
+    StreamParts cbsp;
+  };
   struct Entry {
     std::string name;
     config::Peer peer;
@@ -55,10 +73,17 @@ class Links {
 
   /// Fills `next`, and gives what remains to be done for it.
   Result<io::Task> prepare_sbi(const config::Config& config, SbiParts& next);
-  std::vector<bool> replace(const config::Config& config, SbiParts sbi);
+  Result<StreamParts> prepare_door(const config::Config& config, const std::optional<tcp::Endpoint>& local,
+                                   const StreamParts& old, std::shared_ptr<const stream::Dialect> dialect);
+  bool are_same_for(Radio radio, const Parts& parts) const;
+  std::vector<bool> replace(const config::Config& config, Parts parts);
   std::unique_ptr<Link> connect(const std::string& name, const config::Mme& mme,
                                 const config::Config& config);
   std::unique_ptr<Link> connect(const std::string& name, const config::Amf& amf,
+                                const config::Config& config);
+  std::unique_ptr<Link> connect(const std::string& name, const config::Rnc& rnc,
+                                const config::Config& config);
+  std::unique_ptr<Link> connect(const std::string& name, const config::Bsc& bsc,
                                 const config::Config& config);
   Link::ReportHandler handler_for(const std::string& name);
   trace::Tap tap(const trace::Peer& peer) const;
@@ -66,7 +91,7 @@ class Links {
   io::Loop& loop_;
   std::shared_ptr<trace::Trace> trace_;
   ReportHandler on_report_;
-  SbiParts sbi_;
+  Parts parts_;
   std::vector<Entry> entries_;
 };
 

@@ -10,6 +10,7 @@
 #include "cbc/base/identity.hpp"
 #include "cbc/base/time.hpp"
 #include "cbc/base/warning.hpp"
+#include "cbc/sim/ctch.hpp"
 #include "cbc/sim/fence.hpp"
 #include "cbc/sim/pages.hpp"
 #include "cbc/sim/receiver.hpp"
@@ -48,6 +49,8 @@ struct Rrc {
   RrcState state = RrcState::idle;
   /// An idle handset wakes once in this time; 0 for one that never sleeps. A connected one is awake.
   Millis paging_cycle{0};
+  /// In UMTS: it reads only the block sets that are announced to it.
+  bool drx = false;
 };
 
 /// The warning application, on top of a `Receiver`.
@@ -62,6 +65,7 @@ class Handset {
   const Rrc& rrc() const { return rrc_; }
   std::optional<Position> position() const { return position_; }
   const Receiver& receiver() const { return receiver_; }
+  const CtchReader& ctch() const { return ctch_; }
   /// Oldest first.
   const std::vector<Reception>& receptions() const { return receptions_; }
 
@@ -69,10 +73,12 @@ class Handset {
   SteadyTime next_occasion(SteadyTime now) const;
 
   Receiver& receiver() { return receiver_; }
+  CtchReader& ctch() { return ctch_; }
   void set_rrc(Rrc rrc) { rrc_ = rrc; }
   /// Without a position it displays whatever its cell sends.
   void set_position(std::optional<Position> position) { position_ = position; }
   void read(const std::vector<Sib>& sibs, SteadyTime now);
+  void read(const BlockSet& block_set, SteadyTime now);
   /// Reads the segments that were held.
   void release(SteadyTime now);
   /// Takes a whole notification.
@@ -93,6 +99,7 @@ class Handset {
   Rrc rrc_;
   std::optional<Position> position_;
   Receiver receiver_;
+  CtchReader ctch_;
   std::vector<Reception> receptions_;
   /// The flag tells an ETWS primary from its secondary.
   std::map<std::tuple<Plmn, MessageKey, bool>, Seen> seen_;

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "cbc/cbsp/messages.hpp"
 #include "cbc/core/signals.hpp"
 #include "cbc/per/pdu.hpp"
 #include "cbc/sim/ran.hpp"
@@ -18,6 +19,9 @@ inline constexpr std::size_t kMaxCellsPerIndication = 65535;
 /// Where an indication carries the Broadcast Empty Area List. `specified` is protocolExtensions after a
 /// write and protocolIEs after a stop.
 enum class Container : std::uint8_t { specified, ies, extensions };
+
+/// How much of a cell's identity a BSC gives.
+enum class CellForm : std::uint8_t { cgi, lac_ci, ci };
 
 /// The ways in which real peers differ.
 struct Traits {
@@ -38,6 +42,9 @@ struct Traits {
   /// Whether it joins the responses of its gNBs, or passes each on by itself.
   bool aggregates = true;
   bool subscribable = true;
+
+  // Of a BSC, which has none of the others:
+  CellForm cell_form = CellForm::cgi;
 };
 
 struct PeerSettings {
@@ -47,8 +54,9 @@ struct PeerSettings {
   Traits traits;
   /// For whoever encodes and decodes its messages.
   per::MncOrder mnc_order{};
-  /// It makes the peer an MME or an AMF.
+  /// It makes the peer an MME, an AMF, an RNC or a BSC.
   Radio radio = Radio::lte;
+  cbsp::PeriodCoding period_coding{};
 };
 
 /// What a peer says to a request that it does not carry out.
@@ -98,11 +106,14 @@ struct Answering {
   Millis repeat_interval{0};
 };
 
-/// Cells of one node that failed or restarted, no more than an indication holds.
+/// Cells of one node that failed or restarted, no more than an indication holds. For a BSC or an RNC, any of
+/// its cells.
 struct Outage {
   NodeId node;
   std::vector<CellId> cells;
   std::vector<TrackingArea> areas;
+  /// Only a BSC or an RNC can tell of that.
+  bool data_kept = false;
 };
 
 /// A core node between a CBC and the base stations, of whatever protocol. It does no I/O.

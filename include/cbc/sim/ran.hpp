@@ -24,10 +24,12 @@ struct Warning {
   std::optional<WarningType> warning_type;
   std::optional<std::uint8_t> dcs;
   Bytes content;
-  Seconds period{};
+  Millis period{};
   std::uint16_t count = 0;
   bool concurrent = false;
   Bytes coordinates;
+  /// Of the primary notification; 0 for "until stopped".
+  Millis warning_period{};
 };
 
 /// The nodes that a core node asks, ascending and of one radio, and the cells that the request names to them.
@@ -53,17 +55,20 @@ struct Report {
 struct Transmission {
   std::shared_ptr<const Notification> notification;
   CellSet cells;
-  Seconds period{};
+  Millis period{};
   /// 0: until it is stopped.
   std::uint16_t count = 0;
   std::uint64_t sent = 0;
-  /// What each broadcast puts on air, after a paging. Never empty.
+  /// What each broadcast puts on air, after a paging. Empty in GSM and UMTS, and only there.
   std::vector<Sib> sibs;
   Radio radio{};
+
+  bool is_primary() const { return notification->warning_type.has_value(); }
 };
 
-/// The base stations (TS 36.413 section 8.12, TS 38.413 section 8.9) and the handsets. It knows no protocol
-/// and needs no timer: each call that takes the time first catches up with the repetitions that were due.
+/// The base stations (TS 36.413 section 8.12, TS 38.413 section 8.9), the cells of GSM and UMTS, and the
+/// handsets. It knows no protocol and needs no timer: each call that takes the time first catches up with the
+/// repetitions that were due.
 class Ran {
  public:
   /// By message, then in the order of their start.
@@ -74,13 +79,15 @@ class Ran {
   Report write(const Warning& warning, const Target& target, SteadyTime now);
   /// Without a key it stops every message.
   Report stop(std::optional<MessageKey> key, const Target& target, SteadyTime now);
+  /// Takes the transmissions that `is_meant` off those cells.
+  void stop(const std::function<bool(const Transmission&)>& is_meant, const CellSet& cells, SteadyTime now);
   void advance(SteadyTime now);
 
   void set_state(NodeIndex node, NodeState state, SteadyTime now);
   /// The cells go off air and take nothing until they restart.
   void fail(const CellSet& cells, SteadyTime now);
-  /// The cells work and hold nothing.
-  void restart(const CellSet& cells, SteadyTime now);
+  /// The cells work, and hold nothing unless they keep their data.
+  void restart(const CellSet& cells, SteadyTime now, bool keep_data = false);
 
   /// The handset's cell must be one of the topology's.
   void add_handset(Handset handset, SteadyTime now);
@@ -92,6 +99,7 @@ class Ran {
   void release_segments(std::size_t handset, SteadyTime now);
   /// For the broadcasts that start from now on; at least 1.
   void set_segment_octets(std::size_t octets) { segment_octets_ = octets; }
+  void set_ctch(CtchSettings settings, SteadyTime now);
 
   // These tell the state at the latest time given.
   const Topology& topology() const { return topology_; }
@@ -101,6 +109,9 @@ class Ran {
   CellSet on_air(MessageKey key) const;
   const std::vector<Handset>& handsets() const { return handsets_; }
   std::size_t segment_octets() const { return segment_octets_; }
+  const CtchSettings& ctch_settings() const { return ctch_settings_; }
+  /// By cell. The channel is simulated in the UMTS cells that have had a handset.
+  const std::map<CellIndex, Ctch>& ctchs() const { return ctchs_; }
 
  private:
   /// A transmission's next repetition or its end; with `handset`, that one's paging occasion.
@@ -119,6 +130,7 @@ class Ran {
   void clear(const CellSet& cells, std::optional<MessageKey> spared = std::nullopt);
   void broadcast(Transmissions::iterator which, SteadyTime now);
   void page(std::size_t handset, const Transmission& transmission, SteadyTime now);
+  void run_ctchs(SteadyTime now);
   void acquire_scheduled(std::size_t handset, SteadyTime now);
   void read_primaries(std::size_t handset, SteadyTime now);
 
@@ -132,6 +144,8 @@ class Ran {
   /// Entries of stopped transmissions lapse.
   std::multimap<SteadyTime, Due> due_;
   std::size_t segment_octets_ = kDefaultSegmentOctets;
+  CtchSettings ctch_settings_;
+  std::map<CellIndex, Ctch> ctchs_;
   std::vector<Handset> handsets_;
   std::vector<CellIndex> handset_cells_;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
@@ -8,12 +9,14 @@
 #include <vector>
 
 #include "cbc/base/bytes.hpp"
+#include "cbc/base/place.hpp"
 #include "cbc/base/result.hpp"
 #include "cbc/base/time.hpp"
+#include "cbc/core/signals.hpp"
 #include "cbc/link/query.hpp"
 
 /// What CBSP and SABP have in common (TS 23.041 section 9.2). A dialect puts these terms on the wire and
-/// back, without state or I/O. The link matches answers, resolves identities and judges causes.
+/// back, without state or I/O. The session matches answers, resolves identities and judges causes.
 namespace cbc::stream {
 
 enum class Operation : std::uint8_t { write, kill, reset, load, status, set_drx, keep_alive };
@@ -27,9 +30,8 @@ struct Command {
   Part part = Part::text;
   /// Of write, kill and status.
   MessageKey key;
-  /// The cells if there are any, or else the areas, or else all of the peer's cells.
+  /// Empty for all of the peer's.
   std::vector<CellId> cells;
-  std::vector<TrackingArea> areas;
 
   // Of a write:
   /// Set to replace that message in place.
@@ -43,15 +45,6 @@ struct Command {
   link::Drx drx;
 };
 
-/// Cells as a peer names them. What it leaves out is unset, so `Place{}` is all cells.
-struct Place {
-  std::optional<Plmn> plmn;
-  std::optional<std::uint16_t> lac;
-  /// The CI or the SAC.
-  std::optional<std::uint16_t> cell;
-  bool operator==(const Place&) const = default;
-};
-
 struct Cause {
   enum class Meaning : std::uint8_t {
     other,
@@ -59,6 +52,10 @@ struct Cause {
     already_there,
     /// The cell has no such message.
     unknown_message,
+    /// The peer has no room for now.
+    busy,
+    /// The request is at fault.
+    bad_request,
   };
 
   /// The protocol's name in snake case.
@@ -79,7 +76,7 @@ struct Failed {
   bool operator==(const Failed&) const = default;
 };
 
-/// A Complete or a Failure message.
+/// A Complete or a Failure message, or an Error Indication that tells which command it is about.
 struct Answer {
   Operation operation{};
   /// Of write (the new serial number), kill and status.
@@ -91,11 +88,13 @@ struct Answer {
   std::vector<Failed> failed;
   /// It is an answer, but must not be acted on. The request is tried again.
   bool faulty = false;
+  /// For people: the IEs that the peer named, or the fault.
+  std::string diagnostics;
 };
 
 struct Restarted {
   std::vector<Place> places;
-  bool data_lost = true;
+  core::Restart::Data data{};
 };
 
 /// The peer's Failure Indication.
@@ -103,20 +102,10 @@ struct Broken {
   std::vector<Failed> places;
 };
 
-/// The peer's Error Indication. If it names enough to tell which command it is about, that one is refused.
-struct Complaint {
-  /// In snake case.
-  std::string cause;
-  /// For people, such as the IEs that it names. May be empty.
-  std::string diagnostics;
-  std::optional<Operation> operation;
-  std::optional<MessageKey> key;
-};
-
 struct Received {
   /// Nothing, for a message that needs no more than `reply`, or cannot be used.
-  std::variant<std::monostate, Answer, Restarted, Broken, Complaint> event;
-  /// What is wrong with the message, and where. Empty if nothing is.
+  std::variant<std::monostate, Answer, Restarted, Broken> event;
+  /// What is wrong with the message and where, or what an Error Indication says. Else empty.
   std::string fault;
   /// To be sent back, if not empty.
   Bytes reply;
@@ -127,6 +116,8 @@ class Dialect {
   struct Traits {
     /// `CBSP` or `SABP`.
     std::string_view name;
+    /// In one message.
+    std::size_t max_cells = 0;
     Radio radio{};
     /// ETWS is an emergency message and a text, each written and killed on its own.
     bool emergency_apart = false;
@@ -137,6 +128,8 @@ class Dialect {
   virtual Traits traits() const = 0;
   /// A `tcp::Framer`. Garbage should fail here as early as it can be told.
   virtual Result<std::size_t> frame(ByteView unread) const = 0;
+  /// Tells the peer that `frame` has failed, or that a message was cut off.
+  virtual Bytes objection() const = 0;
   /// Fails with `unencodable` for what the protocol cannot carry.
   virtual Result<Bytes> encode(const Command& command) const = 0;
   /// One message, as `frame` measured it.
@@ -150,15 +143,15 @@ struct Repetition {
   bool operator==(const Repetition&) const = default;
 };
 
-/// A write's period in the nearest number of `unit`s, at most `max_period`, and the count that lasts as
-/// long at that period, at most 65,535. A count of 0 stays 0, and one of 1 stays 1.
-constexpr Repetition fit(Seconds period, std::uint16_t count, Millis unit, std::uint32_t max_period) {
-  const std::int64_t nearest = (period + unit / 2) / unit;
-  const std::int64_t units = nearest < 1 ? 1 : nearest > max_period ? max_period : nearest;
+/// A write's period in the nearest number of `unit`s from `least` to `most`, and the count that lasts as long
+/// at that period, at most 65,535. A count of 0 stays 0, and one of 1 stays 1.
+constexpr Repetition fit(Seconds period, std::uint16_t count, Millis unit, std::int64_t least,
+                         std::int64_t most) {
+  const std::int64_t units = std::clamp((period + unit / 2) / unit, least, most);
   const Millis actual = units * unit;
-  const std::int64_t lasting = (period * count + actual - Millis{1}) / actual;
-  const std::int64_t scaled = count <= 1 ? count : lasting < 1 ? 1 : lasting > 65535 ? 65535 : lasting;
-  return {static_cast<std::uint32_t>(units), static_cast<std::uint16_t>(scaled)};
+  const std::int64_t lasting = period == Seconds{0} ? count : (period * count + actual - Millis{1}) / actual;
+  return {static_cast<std::uint32_t>(units),
+          count <= 1 ? count : static_cast<std::uint16_t>(std::min<std::int64_t>(lasting, 65535))};
 }
 
 }  // namespace cbc::stream

@@ -36,14 +36,14 @@ struct LinkOptions {
   bool connect = true;
   /// May be null. If `connect`, the peer may open further connections here for its own reports.
   std::shared_ptr<Door> door;
-  /// The peer's location areas. What it says of others is not believed. Empty for any.
-  std::vector<TrackingAreaRange> areas;
-  /// 0 for none, as it must be for SABP. One that is not answered ends the connection.
+  /// Set if the network has only one.
+  std::optional<Plmn> plmn;
+  /// 0 for none, as it must be for SABP. A peer that is silent from one to the next loses its connection.
   Seconds keep_alive{0};
   /// The wait before the first new attempt. It doubles with each failure, up to 5 s or itself if longer.
   Millis reconnect_delay{250};
-  /// For a query, a keep-alive, a connection and the rest of a message.
-  Millis response_timeout{5000};
+  /// For a query, a connection and the rest of a message.
+  Millis response_timeout{2000};
   std::size_t max_message = std::size_t{16} << 20;
   /// If set, it sees each message that is sent or received.
   trace::Tap tap;
@@ -52,8 +52,8 @@ struct LinkOptions {
 };
 
 /// A link to one BSC or RNC. Every loss and every failed attempt is reported as LinkDown. The handler is not
-/// called from inside this function, and may destroy the link. A stop is merged with a write that `replaces`
-/// its message if both are sent, in either order, before the loop next runs.
+/// called from inside this function, and may destroy the link. The requests that are sent before the loop
+/// next runs go to its Session together.
 std::unique_ptr<Link> make_link(io::Loop& loop, LinkOptions options, Link::ReportHandler on_report);
 
 }  // namespace cbc::stream

@@ -8,7 +8,7 @@
 #include "cbc/base/bytes.hpp"
 #include "cbc/base/result.hpp"
 
-/// A pcap file of the messages on the peer links. The IP and SCTP headers around them are made up.
+/// A pcap file of the messages on the peer links. The IP, SCTP and TCP headers around them are made up.
 namespace cbc::trace {
 
 struct Options {
@@ -23,6 +23,8 @@ struct Peer {
   std::string address;
   std::uint16_t port = 0;
   std::uint32_t ppid = 0;
+  /// Wireshark tells the protocol by the port then, so that should be the usual one.
+  bool tcp = false;
 };
 
 /// Takes a copy of a message, and never waits for the disk.

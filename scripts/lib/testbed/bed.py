@@ -22,6 +22,8 @@ class Bed:
         self.region = region
         self.peers = peers
         self.transport = transport
+        #: The scenario's table `radio`.
+        self.air: Json = {}
         self.traps = TrapReceiver(folder)
         self.sim = Simulator(folder)
         self.cbcd = Daemon(folder)
@@ -63,9 +65,8 @@ class Bed:
         return {
             "control": {"listen": "127.0.0.1:0"},
             "network": {"cells_file": "cells.csv"},
-            **self._tables(
-                lambda peer: {"name": peer.name, "tais": peer.tais} | self._listener(peer) | peer.scenario
-            ),
+            **self._tables(lambda peer: {"name": peer.name} | peer.areas | self._listener(peer) | peer.scenario),
+            "radio": self.air or None,
             "handset": list(handsets) or None,
         }
 
@@ -75,7 +76,7 @@ class Bed:
         return {
             "network": {"plmns": [PLMN], "local_languages": ["en"]},
             **self._tables(
-                lambda peer: self.sim.listeners[peer.name] | {"pool": peer.pool, "tais": peer.tais} | peer.config
+                lambda peer: self.sim.listeners[peer.name] | {"pool": peer.pool} | peer.areas | peer.config
             ),
             "sbi": {"listen": f"127.0.0.1:{cbcd.sbi_port}"} if has_amf else None,
         }

@@ -15,9 +15,17 @@ class Radio:
     name: str
     #: The kind of its peers, which names their tables in the configuration and the scenario.
     kind: str
-    #: How many bits of a cell's identity name its node, by default, and how many follow.
+    #: How many bits of a cell's identity name its site, by default, and how many follow.
     node_bits: int
     sector_bits: int
+    #: GSM and UMTS: a cell is numbered within its location area, and is its own node.
+    has_lacs: bool = False
+
+    def areas(self, codes: Sequence[int]) -> Json:
+        """As a peer's table lists the areas that it serves."""
+        if self.has_lacs:
+            return {"lacs": [f"{PLMN}-{code}" for code in codes]}
+        return {"tais": [self.identity(code) for code in codes]}
 
     def identity(self, number: int | str) -> str:
         """Of a cell, a node or a tracking area."""
@@ -26,7 +34,9 @@ class Radio:
 
 LTE = Radio("lte", "mme", node_bits=20, sector_bits=8)
 NR = Radio("nr", "amf", node_bits=24, sector_bits=12)
-RADIOS = (LTE, NR)
+UMTS = Radio("umts", "rnc", node_bits=14, sector_bits=2, has_lacs=True)
+GSM = Radio("gsm", "bsc", node_bits=14, sector_bits=2, has_lacs=True)
+RADIOS = (LTE, NR, UMTS, GSM)
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,11 @@ class Peer:
     def tais(self) -> list[str]:
         return [self.radio.identity(tac) for tac in self.tacs]
 
+    @property
+    def areas(self) -> Json:
+        """For its table in the scenario and in the configuration."""
+        return self.radio.areas(self.tacs)
+
     def on(self, radio: Radio) -> "Peer":
         """Its like for another radio."""
         return replace(self, radio=radio)
@@ -56,3 +71,13 @@ class Mme(Peer):
 @dataclass(frozen=True)
 class Amf(Peer):
     radio: Radio = NR
+
+
+@dataclass(frozen=True)
+class Rnc(Peer):
+    radio: Radio = UMTS
+
+
+@dataclass(frozen=True)
+class Bsc(Peer):
+    radio: Radio = GSM

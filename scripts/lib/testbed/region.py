@@ -21,8 +21,16 @@ class Site:
     radio: Radio
 
     @property
+    def nodes(self) -> list[str]:
+        return self.cells if self.radio.has_lacs else [self.radio.identity(self.node_id)]
+
+    @property
     def node(self) -> str:
-        return self.radio.identity(self.node_id)
+        """That of its first cell."""
+        return self.nodes[0]
+
+    def node_of(self, cell: str) -> str:
+        return cell if self.radio.has_lacs else self.node
 
     @property
     def tai(self) -> str:
@@ -34,11 +42,16 @@ class Site:
 
     @property
     def cells(self) -> list[str]:
-        return [self.radio.identity(cell_id) for cell_id in self.cell_ids]
+        within = f"{self.tac}-" if self.radio.has_lacs else ""
+        return [self.radio.identity(f"{within}{cell_id}") for cell_id in self.cell_ids]
 
 
 def cells_of(sites: Iterable[Site]) -> set[str]:
     return {cell for site in sites for cell in site.cells}
+
+
+def nodes_of(sites: Iterable[Site]) -> set[str]:
+    return {node for site in sites for node in site.nodes}
 
 
 def _point(column: float, row: float) -> cap.Point:

@@ -1,7 +1,7 @@
 import * as L from "leaflet";
 import { type Child, fill, h } from "../ui/dom";
 import { count, number } from "../ui/format";
-import { nodeWord, reasonWords } from "../ui/words";
+import { causeWords, nodeWord, reasonWords } from "../ui/words";
 import { stateWord } from "./legend";
 import { type Mark, nearestMark } from "./marks";
 import { remPixels } from "./surface";
@@ -12,7 +12,7 @@ function describe(subject: Bin | MapCell): Child[] {
   if ("cell" in subject) {
     return [
       h("strong", null, subject.name || `Cell ${subject.cell}`),
-      h("div", null, stateWord(subject.state), subject.reason && `: ${reasonWords(subject.reason)}`),
+      h("div", null, stateWord(subject.state), subject.reason && `: ${reasonWords(subject.reason)}`, causeWords(subject.cause)),
       h(
         "small",
         null,

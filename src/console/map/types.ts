@@ -27,6 +27,7 @@ export interface MapCell {
   range_m: number;
   state: MarkState;
   reason?: string | null;
+  cause?: string;
 }
 
 export interface MapView {

@@ -36,7 +36,7 @@ export function alertLook({ state, broadcasts }: Alert): { word: string; tone: T
   return unreported ? { word: "Active, not confirmed", tone: "accepted" } : ALERT_STATES[state];
 }
 
-const NODES: Record<string, string> = { lte: "eNB", nr: "gNB", umts: "RNC", gsm: "site" };
+const NODES: Record<string, string> = { lte: "eNB", nr: "gNB", umts: "service area", gsm: "GSM cell" };
 
 const RADIOS: Record<string, string> = { lte: "4G LTE", nr: "5G NR", umts: "3G UMTS", gsm: "2G GSM" };
 
@@ -78,6 +78,11 @@ export function nodeWord(radio: string): string {
 
 export function reasonWords(reason: string): string {
   return REASONS[reason] ?? sentence(reason);
+}
+
+/** What a BSC or an RNC said, to follow a reason. */
+export function causeWords(cause?: string): string {
+  return cause ? `: ${cause.replaceAll("_", " ").replace(/\b(bsc|rnc|cn|drx|lai|lac)\b/g, (word) => word.toUpperCase())}` : "";
 }
 
 export function alarmWords(kind: string): string {

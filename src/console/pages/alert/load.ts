@@ -14,6 +14,7 @@ export interface AlertNode {
   cells: number;
   total: number;
   reasons: Record<string, number>;
+  cause?: string;
 }
 
 export type NodeList = List<AlertNode> & { total: number };

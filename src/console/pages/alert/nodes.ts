@@ -1,7 +1,7 @@
 import { type Child, h } from "../../ui/dom";
 import { count, number } from "../../ui/format";
 import { mark, panel } from "../../ui/parts";
-import { CELL_STATES, nodeWord, reasonWords } from "../../ui/words";
+import { CELL_STATES, causeWords, nodeWord, reasonWords } from "../../ui/words";
 import { type AlertNode, DOUBTFUL_STATES, type DoubtfulState, type NodeList, type Situation } from "./load";
 
 export interface NodeHandlers {
@@ -35,8 +35,9 @@ function nodeRow(node: AlertNode, state: DoubtfulState, { locate }: NodeHandlers
       null,
       h("strong", null, node.name || identity),
       reasons.map(([reason, cells]) =>
-        h("span", { title: reason }, reasonWords(reason), reasons.length > 1 && ` (${cells})`),
+        h("span", { title: reason }, reasonWords(reason), causeWords(node.cause), reasons.length > 1 && ` (${cells})`),
       ),
+      reasons.length === 0 && node.cause && h("span", null, "The peer refused the stop", causeWords(node.cause)),
       h("small", null, [node.name && identity, extent, node.peer].filter(Boolean).join(" · ")),
     ),
   ];

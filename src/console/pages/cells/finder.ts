@@ -6,7 +6,7 @@ import { type Context, alertLink } from "../../page";
 import { type Child, fill, h } from "../../ui/dom";
 import { count, number } from "../../ui/format";
 import { badge, empty, errorNote, note, panel, table } from "../../ui/parts";
-import { alarmWords, nodeWord } from "../../ui/words";
+import { alarmWords, causeWords, nodeWord } from "../../ui/words";
 
 export interface Cell {
   cell: string;
@@ -19,6 +19,7 @@ export interface Cell {
   azimuth?: number;
   name?: string;
   health: "up" | "down";
+  cause?: string;
 }
 
 const MOST = 150;
@@ -33,7 +34,7 @@ const NEWS = new Set([
 
 function healthOf(cell: Cell): HTMLElement {
   // Cells report only their failures, so silence is not health.
-  return cell.health === "down" ? badge("bad", "Failed") : badge("good", "No failure reported");
+  return cell.health === "down" ? badge("bad", `Failed${causeWords(cell.cause)}`) : badge("good", "No failure reported");
 }
 
 function nodeCard(cells: [Cell, ...Cell[]], alarms: Alarm[], locate: (cell: Cell) => void): HTMLElement {

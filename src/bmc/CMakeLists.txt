@@ -1,0 +1,1 @@
+cbc_module(bmc SOURCES codec.cpp PUBLIC cbc::base PRIVATE cbc::per)

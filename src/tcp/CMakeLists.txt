@@ -1,0 +1,1 @@
+cbc_module(tcp SOURCES tcp.cpp PUBLIC cbc::io)
