@@ -26,7 +26,10 @@ void Delivery::back_off(Member& member, Procedure procedure, SteadyTime now) con
 
 void Delivery::leave_unanswered(Seat seat, Procedure procedure) {
   const Exchange& exchange = seat.member.exchanges[index_of(procedure)];
-  if (procedure == Procedure::write) seat.known.held |= exchange.cells() & seat.known.written;
+  if (procedure == Procedure::write) {
+    seat.known.held |= exchange.cells() & seat.known.written;
+    note_unheard_write(seat.leg.pool, exchange.cells() & seat.known.written);
+  }
   seat.known.silent |= (exchange.cells() & seat.known.to_write) - seat.known.accepted;
   if (!seat.known.precaution.includes(exchange.cells())) seat.record.state = PeerState::uncertain;
 }

@@ -33,8 +33,11 @@ void Delivery::note_refused_write(Seat seat, const Refusal& refusal) {
 
   const CellSet own = reported - network_->foreign_to(seat.leg.pool);
   CellSet answered = reported;
-  for (const LegProgress& other : progress_.legs) {
+  for (std::size_t index = 0; index < legs_.size(); ++index) {
+    const LegProgress& other = progress_.legs[index];
     if (&other == &seat.known) continue;
+    answered -= (other.accepted & reported) - other.refusals[index_of(Procedure::write)].cells() -
+                network_->foreign_to(legs_[index].pool);
     for (const MemberProgress& record : other.members)
       answered -= record.unanswered[index_of(Procedure::write)];
   }
@@ -44,6 +47,11 @@ void Delivery::note_refused_write(Seat seat, const Refusal& refusal) {
   if (!seat.known.assigned.contains(kEverywhere) || reported.size() == refusal.cells.size()) return;
   for (const NodeId node : unknown_nodes(refusal.cells, table))
     note_stranger(node, Stranger::State::empty, seat.record.name, refusal.cause);
+}
+
+/// A cell that refuses the retry may have taken this write, and be out of reach since.
+void Delivery::note_unheard_write(std::size_t pool, const CellSet& cells) {
+  if (network_->pools[pool].answers_for_cells()) progress_.may_be_on_air |= real(cells);
 }
 
 /// "All cells" speaks for those outside the table too.

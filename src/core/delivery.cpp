@@ -282,6 +282,7 @@ void Delivery::recover(Now now) {
       record.unanswered[index_of(Procedure::write)] |= unrecorded;
       record.unanswered[index_of(Procedure::stop)] |= known.to_stop;
       known.held |= record.unanswered[index_of(Procedure::write)];
+      note_unheard_write(pool, record.unanswered[index_of(Procedure::write)]);
     }
 
     if (!known.unconfirmed.empty()) route.leg.confirm_at = now.steady + network_->settings.indication;

@@ -249,6 +249,7 @@ class Delivery {
 
   // controllers.cpp
   void note_refused_write(Seat seat, const Refusal& refusal);
+  void note_unheard_write(std::size_t pool, const CellSet& cells);
   void confirm_unlisted_stop(const std::string& peer, const Indication& indication);
   /// Those that count against a cell: it has not shown to belong to another pool.
   CellSet refused_writes(std::size_t index) const;

@@ -93,7 +93,9 @@ void Delivery::send_all(Seat seat, Procedure procedure, const CellSet& owed, std
   const bool write = procedure == Procedure::write;
   // Once a part of a whole-network broadcast is cancelled, only lists can keep a write out of that part.
   if (owed.contains(kEverywhere) && (!write || broadcast_.withdrawn.empty())) {
-    send(seat, blank, write ? owed | seat.known.assigned : owed, now, actions);
+    // At a BSC it also starts beside the ETWS warning that has displaced it, and only a stop ends it there.
+    const CellSet beside = displaced_ & network_->controlled() & network_->pools[seat.leg.pool].cells;
+    send(seat, blank, write ? owed | seat.known.assigned | beside : owed, now, actions);
     return;
   }
 

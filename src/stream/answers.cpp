@@ -35,11 +35,18 @@ Place Session::completed(Place place) const {
 void Session::take_answer(Answer answer, SteadyTime now) {
   for (Done& done : answer.done) done.place = completed(done.place);
   for (Failed& failed : answer.failed) failed.place = completed(failed.place);
+  // From a BSC that names the channel of a text, an answer without one is about the emergency message.
+  bool& names_channel = names_channel_[answer.operation];
+  names_channel = names_channel || answer.part == Part::text;
+  const auto may_be_for = [&](const Open& open) {
+    const bool both = open.command.part == Part::text && open.job->tally.has(Part::emergency);
+    return is_answer_to(answer, open.command) && !(both && names_channel && !answer.part);
+  };
   // Answers carry no number of their own, so it is for the oldest command that its cells fit best.
   auto best = open_.end();
   Reading reading;
   for (auto next = open_.begin(); next != open_.end(); ++next) {
-    if (!is_answer_to(answer, next->command)) continue;
+    if (!may_be_for(*next)) continue;
     if (best != open_.end() && reading.fit == Reading::Fit::exact) break;
     Reading other = read_answer(answer, next->command);
     if (best != open_.end() && other.fit <= reading.fit) continue;
@@ -66,7 +73,7 @@ void Session::take_answer(Answer answer, SteadyTime now) {
     const bool by_cell =
         std::ranges::all_of(answer.done, [](const Done& done) { return done.place.cell.has_value(); });
     const auto is_rival = [&](const Open& other) {
-      return is_answer_to(answer, other.command) && (other.job != open.job || !by_cell);
+      return may_be_for(other) && (other.job != open.job || !by_cell);
     };
     follow_replacement(open, answer, std::ranges::none_of(open_, is_rival), now);
   } else {
@@ -86,6 +93,11 @@ void Session::take_stray(const Answer& answer) {
   if ((!write && answer.operation != Operation::kill) || answer.done.empty()) return;
   output_.reports.emplace_back(core::Response{write ? core::Procedure::write : core::Procedure::stop,
                                               answer.key, core::Verdict::accepted, "complete"});
+  if (write) return;
+  // It may have ended a later update of that message.
+  Restarted doubtful{.data = core::Restart::Data::unknown};
+  for (const Done& done : answer.done) doubtful.places.push_back(done.place);
+  take_restart(doubtful);
 }
 
 /// Where it has not worked, for whatever cause, a kill and a write follow: the old message must end even if

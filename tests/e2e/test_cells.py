@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from contract import call, check_problem, get, post, shared_lab
-from harness import ROOT, Area, Info, cap, cells_of
+from harness import RADIOS, ROOT, Area, Info, cap, cells_of
 
 HEADER = "mcc,mnc,tac,cell_id,lat,lon,name,node_bits\n"
 
@@ -130,6 +130,28 @@ def test_real_files_import_or_say_what_they_need(start_lab):
     assert send(sectors, plmn="234-30", tac=1, skip_invalid="true").expect()["total"] == 1006
     again = load(cbcd, "PUT", export(cbcd).body)
     assert again.items() >= {"imported": 1006, "added": 0, "changed": 0, "removed": 0}.items()
+
+
+@pytest.mark.parametrize(
+    "name", ["ee-248-tartu-opencellid.csv", "fr-208-opencellid-noheader.csv", "world-opencellid-first1000.csv"]
+)
+def test_opencellid_files_import_with_all_their_radios(start_lab, name):
+    path = ROOT.parent / "shared/cells" / name
+    if not path.exists():
+        pytest.skip(f"{path} is absent")
+    rows = [line.split(",") for line in path.read_text().splitlines() if not line.startswith("radio")]
+    expected = {}
+    for radio, mcc, mnc, area, number, *_ in rows:
+        plmn = f"{mcc}-{int(mnc):02}"
+        cell = f"{plmn}-{number}" if radio == "LTE" else f"{radio.lower()}:{plmn}-{area}-{int(number) & 0xFFFF}"
+        expected[cell] = plmn
+    plmns = sorted({"001-01", *expected.values()})
+    cbcd = start_lab(radios=RADIOS, network={"plmns": plmns, "local_languages": ["en"]}).cbcd
+
+    report = call(cbcd.operator, "PUT", "/api/v1/cells", path.read_bytes(), skip_invalid="true").expect()
+    assert {item["cell"] for item in cbcd.items("cells")} == set(expected), report
+    again = load(cbcd, "PUT", export(cbcd).body)
+    assert again.items() >= {"imported": len(expected), "added": 0, "changed": 0, "removed": 0}.items()
 
 
 @pytest.mark.parametrize("end", ["stop", "kill"])

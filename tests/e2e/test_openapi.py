@@ -6,12 +6,12 @@ test_api.py holds the router's table, the roles and the refusals against the sam
 import jsonschema
 from clients import add_clients
 from contract import OPERATIONS, SPEC, call, operation_of
-from harness import Info, cap
+from harness import GSM, LTE, Info, cap
 from test_ecbe import message as ecbe_message
 
 
 def test_every_operation_answers_as_described(start_lab):
-    lab = start_lab(nationwide=True)
+    lab = start_lab(radios=[LTE, GSM], nationwide=True)
     add_clients(lab, careful={"hold_levels": ["extreme"]})
     cbcd, done = lab.cbcd, set()
 
@@ -48,6 +48,8 @@ def test_every_operation_answers_as_described(start_lab):
     for name in ("map", "outlines", "session"):
         do("GET", f"/api/v1/{name}")
     do("POST", "/api/v1/pages", '{"text": "Leave now."}')
+    for method, below in [("GET", "load"), ("GET", "status?message_id=4371&serial_number=16400"), ("PUT", "drx?schedule_period=8"), ("POST", "reset")]:
+        do(method, f"/api/v1/peers/bsc-a/{below}")
     do("POST", approved + "/approve")
     do("POST", refused + "/refuse")
     do("DELETE", "/api/v1/geocodes/ZONE")

@@ -232,7 +232,8 @@ void World::pump(std::size_t peer) {
                                    std::holds_alternative<core::Failure>(utterance.reports.back());
     if (faulty_ && !relayed && dice_.percent(5)) continue;
     deliver(peer, utterance);
-    if (faulty_ && dice_.percent(2)) deliver(peer, utterance);
+    // Nothing tells the copy of a controller's answer from the answer to a retry.
+    if (faulty_ && !has_controllers() && dice_.percent(2)) deliver(peer, utterance);
   }
   if (const auto wake = network_.peers()[peer]->next_wake()) at(*wake - clock_, [this, peer] { pump(peer); });
 }

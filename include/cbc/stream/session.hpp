@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <list>
+#include <map>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -83,6 +84,7 @@ class Session {
   Dialect::Traits traits_;
   /// Oldest first.
   std::list<Open> open_;
+  std::map<Operation, bool> names_channel_;
   Output output_;
 };
 
