@@ -11,13 +11,21 @@ from pathlib import Path
 from testbed import cap
 from testbed.bed import Bed
 from testbed.process import Failure
-from testbed.radio import PLMN, Mme
+from testbed.radio import GSM, LTE, NR, PLMN, RADIOS, UMTS, Amf, Bsc, Mme, Rnc
 from testbed.region import Region, Site, cells_of
 from testbed.rest import Json
 from testbed.simulator import key_of
 
-REGION = Region(columns=24, rows=8, area_columns=3)
-MMES = [Mme("mme-west", [1, 2, 3]), Mme("mme-centre", [4, 5]), Mme("mme-east", [6, 7, 8])]
+REGION = Region(columns=24, rows=8, area_columns=3, radios=RADIOS)
+PEERS = [
+    Mme("mme-west", [1, 2, 3]),
+    Mme("mme-centre", [4, 5]),
+    Mme("mme-east", [6, 7, 8]),
+    Amf("amf", range(1, 9)),
+    Rnc("rnc", range(1, 9)),
+    Bsc("bsc", range(1, 9)),
+]
+PROTOCOLS = {LTE: "SBc-AP", NR: "Namf and NGAP", UMTS: "SABP", GSM: "CBSP"}
 VALLEY = REGION.zone(range(4, 14), range(2, 6), "Lower valley")
 BLOCKED = [REGION.site(6, 3), REGION.site(11, 4)]
 ENGLISH = "Flood warning: the river will burst its banks within the hour. Move to higher ground now."
@@ -27,6 +35,9 @@ SPANISH = "Aviso de inundación: el río se desbordará en menos de una hora. Su
 HANDSETS: list[tuple[str, Site, str, list[str]]] = [
     ("resident", REGION.site(5, 2), "en", [ENGLISH]),
     ("visitor", REGION.site(12, 3), "es", [ENGLISH, SPANISH]),
+    ("on-5g", REGION.site(7, 4, NR), "en", [ENGLISH]),
+    ("on-3g", REGION.site(8, 4, UMTS), "en", [ENGLISH]),
+    ("on-2g", REGION.site(9, 4, GSM), "en", [ENGLISH]),
     ("under-blocked-enb", BLOCKED[0], "en", []),
     ("outside-the-area", REGION.site(3, 3), "en", []),
 ]
@@ -56,14 +67,9 @@ def set_up(bed: Bed) -> None:
     bed.start(
         [{"name": name, "cell": site.cells[0], "languages": [tongue]} for name, site, tongue, _ in HANDSETS]
     )
-    say(
-        f"cbcd has {len(bed.cbcd.items('cells'))} cells of {len(REGION.sites)} eNBs in the test network {PLMN}."
-    )
-    say(
-        "Over SCTP in UDP it reaches "
-        + ", ".join(f"{name} ({state})" for name, state in bed.cbcd.peers().items())
-        + "."
-    )
+    say(f"cbcd has {len(bed.cbcd.items('cells'))} cells of four radios in the test network {PLMN}.")
+    states = bed.cbcd.peers()
+    table(*((peer.name, peer.radio.name.upper(), PROTOCOLS[peer.radio], states[peer.name]) for peer in PEERS))
     bed.sim.set_nodes("blocked", *(site.node for site in BLOCKED))
     say(f"We block the eNBs {BLOCKED[0].node} and {BLOCKED[1].node} in the simulator. cbcd is not told.")
 
@@ -108,25 +114,25 @@ def post(bed: Bed) -> Json:
 
 
 def show_requests(bed: Bed) -> None:
-    heading("4. Only the MMEs that serve the area get Write-Replace Warning requests")
-    rows: list[Sequence[object]] = [("MME", "identifier", "tracking areas", "cells", "octets")]
-    for mme in MMES:
-        writes = bed.sim.received(mme.name, "write_replace_request")
-        share = cells_of(site for site in VALLEY.sites if site.tac in mme.tacs)
+    heading("4. Only the peers that serve the area get Write-Replace requests")
+    rows: list[Sequence[object]] = [("peer", "identifier", "cells", "octets")]
+    for peer in PEERS:
+        writes = bed.sim.received(peer.name, "write_replace_request")
+        share = cells_of(site for site in VALLEY.sites if site.tai in peer.tais)
         named = [set(write["warning_area"]["cells"]) for write in writes]
         require(
             bool(named) == bool(share) and all(cells == share for cells in named),
-            f"{mme.name} to get its cells",
+            f"{peer.name} to get its cells",
         )
         rows += [
-            (mme.name, write["message_id"], " ".join(write["tais"]), len(cells), write["octets"])
+            (peer.name, write["message_id"], len(cells), write["octets"])
             for write, cells in zip(writes, named)
-        ] or [(mme.name, "-", "-", "-", "-")]
+        ] or [(peer.name, "-", "-", "-")]
     table(*rows)
 
 
 def show_cells(bed: Bed, alert: Json) -> None:
-    heading(f"5. From the MMEs' indications cbcd knows every cell; the alert is {alert['state']}")
+    heading(f"5. From the network's reports cbcd knows every cell; the alert is {alert['state']}")
     known = {item["cell"]: item for item in bed.cbcd.cells(alert)}
 
     def mark(site: Site) -> str:
@@ -134,7 +140,7 @@ def show_cells(bed: Bed, alert: Json) -> None:
             known.get(site.cells[0], {}).get("state"), "?"
         )
 
-    legend = {1: "# broadcasting", 2: "X failed", 3: ". outside the area"}
+    legend = {0: "The sites of LTE:", 1: "# broadcasting", 2: "X failed", 3: ". outside the area"}
     for row in range(REGION.rows):
         line = " ".join(mark(REGION.site(column, row)) for column in range(REGION.columns))
         say(f"{line}    {legend.get(row, '')}".rstrip())
@@ -143,17 +149,24 @@ def show_cells(bed: Bed, alert: Json) -> None:
     for item in alert["broadcasts"]:
         counts, nodes = item["cells"], sorted(item["failed_nodes"])
         failed = f"{counts['failed']} failed ({reasons}) at {' and '.join(nodes)}"
-        say(f"{item['message_id']}: {counts['broadcasting']} cells on air, {failed}")
+        on_air = {radio: some["broadcasting"] for radio, some in item["radios"].items()}
+        say(f"{item['message_id']}: cells on air: " + ", ".join(f"{n} {radio.upper()}" for radio, n in on_air.items()))
+        say(f"      {failed}")
+        require(len(on_air) == len(RADIOS) and all(on_air.values()), "cells of every radio on air")
         require(nodes == [site.node for site in BLOCKED], "cbcd to name the blocked eNBs")
         require(
             bed.sim.on_air(item) == VALLEY.cells - cells_of(BLOCKED),
             f"the area's cells to send {key_of(item)}",
         )
-    say("The simulated eNBs agree, cell for cell.")
+    say("The simulated network agrees, cell for cell.")
 
 
 def show_handsets(bed: Bed) -> None:
     heading("6. Handsets decode the pages")
+    # On UMTS a message takes its time on the channel.
+    bed.sim.wait_for(
+        "the handsets", lambda: all(len(bed.sim.displayed()[name]) >= len(texts) for name, _, _, texts in HANDSETS)
+    )
     displayed = bed.sim.displayed()
     rows = []
     for name, _, language, expected in HANDSETS:
@@ -203,7 +216,7 @@ def main() -> int:
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="cbcd-demo-") as folder:
-        bed = Bed(Path(folder), REGION, MMES)
+        bed = Bed(Path(folder), REGION, PEERS)
         try:
             set_up(bed)
             alert = post(bed)

@@ -220,6 +220,34 @@ TEST(Config, RefusesWhatNoAmfCouldWorkWith) {
     EXPECT_EQ(fault_of(start + text).substr(0, expected.size()), expected);
 }
 
+const std::string kBsc = "[[bsc]]\nname = 'c'\naddress = '127.0.0.1'\n";
+const std::string kRnc = "[[rnc]]\nname = 'd'\naddress = '127.0.0.1'\n";
+
+TEST(Config, ReadsBscsAndRncs) {
+  const auto config = load_text(kNetwork + kClient + kBsc + "lacs = ['262-01-30..39']\n" + kRnc);
+  ASSERT_TRUE(config) << config.error().detail;
+  EXPECT_EQ(config->radios(), (std::vector{Radio::umts, Radio::gsm}));
+  EXPECT_EQ(std::get<Rnc>(config->peers[0]).endpoint.port, 3452);
+  EXPECT_EQ(std::get<Bsc>(config->peers[1]).endpoint.port, 48049);
+  EXPECT_EQ(to_string(config->core.peers[1].areas[0].last), "gsm:262-01-39");
+}
+
+TEST(Config, RefusesWhatNoBscOrRncCouldWorkWith) {
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {kBsc + "connect = false", "14: bsc.connect: expected [cbsp] too"},
+      {kBsc + "lacs = ['umts:262-01-7']", "14: bsc.lacs: expected a GSM location area"},
+      {kBsc + "lacs = ['262-01-65536']", "14: bsc.lacs: expected a GSM location area"},
+      {kBsc + "max_cells_per_request = 7282", "14: bsc.max_cells_per_request: expected"},
+      {kBsc + "period_coding = 'odd'", "14: bsc.period_coding: expected one of"},
+      {kRnc + "keep_alive_s = 5", "14: rnc.keep_alive_s: unknown key"},
+      {"[sabp]\nlisten = '127.0.0.1:3452'\n" + kRnc + "[[rnc]]\nname = 'e'\naddress = '127.0.0.1'",
+       "18: rnc.address: expected an address of its own"},
+  };
+  const std::string start = kNetwork + kClient;
+  for (const auto& [text, expected] : faults)
+    EXPECT_EQ(fault_of(start + text).substr(0, expected.size()), expected);
+}
+
 TEST(Config, NeverShowsATokenGivenInPlaceOfItsHash) {
   EXPECT_EQ(fault_of(kNetwork + "[[client]]\ntoken_sha256 = 'secret'"),
             "7: client.token_sha256: expected the SHA-256 of the token, as 64 hex digits");

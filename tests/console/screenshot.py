@@ -13,7 +13,7 @@ from testbed.bed import Bed
 
 with ExitStack() as stack:
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    bed = Bed(folder, demo.REGION, demo.MMES)
+    bed = Bed(folder, demo.REGION, demo.PEERS)
     stack.callback(bed.stop)
     demo.set_up(bed)
     alert = demo.post(bed)

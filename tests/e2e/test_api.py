@@ -57,7 +57,7 @@ def test_each_route_takes_the_described_roles_and_parameters(busy, method, templ
     names = [each["name"] for each in map(resolved, operation.get("parameters", [])) if each["in"] == "query"]
     names = ["and the names of a cell file's columns" if name == "columns" and method != "GET" else name
              for name in names]
-    path = path.replace("{message_id}", "4370").replace("{file}", "console.js")
+    path = path.replace("{message_id}", "4370").replace("{file}", "console.js").replace("{name}", "mme-a")
     if "{valueName}" in path:
         path = path.replace("{valueName}", "SAME")
         call(busy.cbcd.operator, "PUT", path, "code,cell\n1,001-01-1\n").expect()
@@ -71,7 +71,7 @@ def test_each_route_takes_the_described_roles_and_parameters(busy, method, templ
         if operation.get("security") == [] or role in operation["x-roles"]:
             problem = check_problem(reply, 400, "invalid_parameter", '"dryrun"')
             assert problem["detail"].endswith("takes " + (", ".join(names) or "none"))
-            if method == "GET":
+            if method == "GET" and "{name}" not in template:  # An MME takes no query.
                 assert call(getattr(busy.cbcd, role), method, path).status == 200
         elif role == "anonymous":
             check_problem(reply, 401, "unauthenticated")

@@ -84,6 +84,23 @@ def test_etws_reaches_handsets_and_a_newer_one_ends_the_older(start_lab, radio):
     assert lab.sim.on_air(quake["broadcasts"][0]) == set()
 
 
+def test_a_handset_in_drx_misses_nothing_and_mostly_sleeps(start_lab):
+    lab = start_lab(radios=[UMTS])
+    cell, texts = min(lab.west.cells), ["Long. " * 200 + "End.", "Short.", "Third."]
+    lab.sim.order("POST", "/handsets", name="early", cell=cell, drx=True)
+    for text in texts:
+        lab.wait_on_air(lab.post(Info(text, lab.west.area, period_s=1)), lab.west.cells)
+    lab.sim.wait_for("three texts", lambda: len(lab.displayed()["early"]) == 3)
+    # To this one they are announced as old.
+    lab.sim.order("POST", "/handsets", name="late", cell=cell, drx=True)
+    lab.sim.wait_for("three texts", lambda: len(lab.displayed()["late"]) == 3)
+
+    for name in ("early", "late"):
+        assert sorted(item["text"] for item in lab.displayed()[name]) == texts
+    sleeper, listener = (lab.sim.control.get(f"/handsets/{name}/radio") for name in ("early", cell))
+    assert sleeper["block_sets_slept"] > sleeper["block_sets_read"] and listener["block_sets_slept"] == 0
+
+
 GARBAGE = {"http": b"GET / HTTP/1.1\r\n\r\n", "cut_off": None}
 
 
@@ -154,11 +171,11 @@ def test_operators_ask_for_load_and_status_and_reset_cells(start_lab, radio):
     busy, idle = min(lab.west.cells), lab.region.site(3, 0).cells[0]
     cells = ("--cell", busy, "--cell", idle)
 
-    # A page every 2 s fills a CBCH, and takes 332 of a CTCH's 17,600 bit/s.
+    # A page, 84 octets with its counts, every 2 s fills a CBCH, and takes 336 of a CTCH's 17,600 bit/s.
     lab.sim.order("PATCH", "/radio", block_set_ms=20)
     loads = ctl_json(operator, "peer", "load", peer, *cells)["items"]
     assert [item.get("load_percent") or item.get("available_bit_s") for item in loads] == (
-        [100, None] if radio == GSM else [17268, 17600]
+        [100, None] if radio == GSM else [17264, 17600]
     )
     status = ctl_json(operator, "peer", "status", peer, *key_of(alert["broadcasts"][0]), *cells)["items"]
     assert [(item["cell"], item["result"]) for item in status] == [(busy, "done"), (idle, "refused")]

@@ -80,7 +80,7 @@ def test_a_message_is_an_alert_like_any_other(start_lab):
     assert (alert["sender"], broadcast["level"], key_of(broadcast)) == ("legacy", "presidential", (4370, 0xB003))
     assert len(writes := lab.writes()) == 3
     for (write,) in writes.values():
-        lab.wire.check_write_everywhere(write, True)
+        lab.wire.check_write_everywhere(write, None, True)
         lab.wire.check_content(write, TEXT, 0x01, 5, 0)
     lab.check_displays(everywhere(lab), TEXT)
     assert call(cbcd.viewer, "GET", f"/api/v1/alerts/{alert['id']}/cap").body == json.dumps(body).encode()

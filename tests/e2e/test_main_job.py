@@ -119,6 +119,7 @@ def test_the_demo_tells_its_story():
         "4371",
         "4384",
         "mme-west",
+        "114 LTE, 120 NR, 120 UMTS, 120 GSM",
         "empty_area",
         "Move to higher ground",
         "Suba a",

@@ -151,6 +151,7 @@ def test_the_page_has_every_code():
     statuses = dict(re.findall(r'\{"(\w+)", (\d{3})\}', (ROOT / "src/api/call.cpp").read_text()))
     raised = codes_in(r'fail\(\s*(?:in_info\(\s*\w+,\s*\{)?"(\w+)"', "cap", "cbs", "plan") | set(statuses)
     of_other_routes = {"not_found", "method_not_allowed", "not_ready", "not_held", "backup_running"}
+    of_other_routes |= {"peer_refused", "peer_down", "peer_busy", "peer_silent"}
     of_other_routes.add("invalid_certificate")  # Of the configuration.
     assert documented == {code: statuses.get(code, "422") for code in raised - of_other_routes}
 

@@ -31,6 +31,6 @@ def test_a_live_alert_of_the_first_format_goes_on_and_can_be_stopped(start_lab):
     with closing(sqlite3.connect(lab.folder / "cbcd.db")) as database:
         assert database.execute("SELECT 1 FROM sqlite_master WHERE name = 'alerts_by_sender'").fetchall()
         # The first octet gives the byte order, and the second the format.
-        assert [intent[1] for (intent,) in database.execute("SELECT intent FROM alerts ORDER BY id")] == [1, 2]
+        assert [intent[1] for (intent,) in database.execute("SELECT intent FROM alerts ORDER BY id")] == [1, 3]
     cbcd.start()
     assert cbcd.alert(live)["state"] == "stopped"
