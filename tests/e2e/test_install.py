@@ -35,7 +35,7 @@ def root(package, tmp_path):
 
 def test_the_packaged_programs_run_the_main_job(package, tmp_path):
     output = run(ROOT / "scripts/check-install", "package", package, cwd=tmp_path).stdout
-    assert "114 cells on air" in output
+    assert "cells on air: 114 LTE" in output
 
 
 def test_a_missing_dependency_is_found(root, tmp_path):
