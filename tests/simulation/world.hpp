@@ -39,7 +39,7 @@ class World {
   void run_for(Millis span);
   void submit(core::Command command, ReplyHandler handler);
   void inject_fault();
-  /// From now on nothing is lost or late, and every link and node is back. Failed cells of LTE and NR may stay so.
+  /// From now on nothing is lost or late, and all comes back but failed cells of LTE and NR.
   void cease_faults();
   void note(const std::string& text) const;
 

@@ -12,7 +12,13 @@ function describe(subject: Bin | MapCell): Child[] {
   if ("cell" in subject) {
     return [
       h("strong", null, subject.name || `Cell ${subject.cell}`),
-      h("div", null, stateWord(subject.state), subject.reason && `: ${reasonWords(subject.reason)}`, causeWords(subject.cause)),
+      h(
+        "div",
+        null,
+        stateWord(subject.state),
+        subject.reason && `: ${reasonWords(subject.reason)}`,
+        causeWords(subject.cause),
+      ),
       h(
         "small",
         null,

@@ -82,7 +82,9 @@ export function reasonWords(reason: string): string {
 
 /** What a BSC or an RNC said, to follow a reason. */
 export function causeWords(cause?: string): string {
-  return cause ? `: ${cause.replaceAll("_", " ").replace(/\b(bsc|rnc|cn|drx|lai|lac)\b/g, (word) => word.toUpperCase())}` : "";
+  return cause
+    ? `: ${cause.replaceAll("_", " ").replace(/\b(bsc|rnc|cn|drx|lai|lac)\b/g, (word) => word.toUpperCase())}`
+    : "";
 }
 
 export function alarmWords(kind: string): string {

@@ -35,9 +35,17 @@ function nodeRow(node: AlertNode, state: DoubtfulState, { locate }: NodeHandlers
       null,
       h("strong", null, node.name || identity),
       reasons.map(([reason, cells]) =>
-        h("span", { title: reason }, reasonWords(reason), causeWords(node.cause), reasons.length > 1 && ` (${cells})`),
+        h(
+          "span",
+          { title: reason },
+          reasonWords(reason),
+          causeWords(node.cause),
+          reasons.length > 1 && ` (${cells})`,
+        ),
       ),
-      reasons.length === 0 && node.cause && h("span", null, "The peer refused the stop", causeWords(node.cause)),
+      reasons.length === 0 &&
+        node.cause &&
+        h("span", null, "The peer refused the stop", causeWords(node.cause)),
       h("small", null, [node.name && identity, extent, node.peer].filter(Boolean).join(" · ")),
     ),
   ];

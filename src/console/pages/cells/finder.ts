@@ -34,7 +34,9 @@ const NEWS = new Set([
 
 function healthOf(cell: Cell): HTMLElement {
   // Cells report only their failures, so silence is not health.
-  return cell.health === "down" ? badge("bad", `Failed${causeWords(cell.cause)}`) : badge("good", "No failure reported");
+  return cell.health === "down"
+    ? badge("bad", `Failed${causeWords(cell.cause)}`)
+    : badge("good", "No failure reported");
 }
 
 function nodeCard(cells: [Cell, ...Cell[]], alarms: Alarm[], locate: (cell: Cell) => void): HTMLElement {
