@@ -228,7 +228,8 @@ class Call {
   template <class Server>
   Server& server_of(std::string_view title) const {
     auto* found = dynamic_cast<Server*>(&server());
-    if (found == nullptr) not_found(title);
+    if (found == nullptr)
+      throw Rejection{404, "not_found", fmt::format("only an {} takes this order", title)};
     return *found;
   }
 

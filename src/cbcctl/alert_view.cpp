@@ -21,7 +21,7 @@ std::string_view meaning_of(std::string_view code) {
       {"cell_failure", "the cell is reported as out of order"},
       {"displaced", "a newer ETWS warning holds the cell"},
       {"peer_down", "no peer of the pool is connected"},
-      {"no_route", "no configured peer serves the tracking area"},
+      {"no_route", "no configured peer serves its area"},
       {"pending", "not answered yet"},
       {"accepted", "the peer has it, and the base station has not reported"},
       {"uncertain", "sent, but not answered or not reported"},

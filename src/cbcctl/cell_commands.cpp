@@ -31,6 +31,8 @@ void print_import(const Json& result) {
     say(fmt::format("  {} cut to cells.max_range_m", counted(capped, "range")));
   if (const long skipped = count_of(result, "skipped"))
     say(fmt::format("Skipped {}, {} of them faulty", counted(skipped, "row"), count_of(result, "invalid")));
+  if (count_of(result, "skipped") > count_of(result, "invalid"))
+    say("  The others are repeats, of a network outside network.plmns, or of a radio that has no peer");
   for (const Json& fault : items_of(result, "errors")) say(describe_row_fault(fault));
 }
 

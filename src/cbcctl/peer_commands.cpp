@@ -58,6 +58,8 @@ Exit reset_peer(const Arguments& arguments) {
 }
 
 Exit set_peer_drx(const Arguments& arguments) {
+  if (arguments.schedule_period.empty() && arguments.reserved_slots.empty())
+    throw Failure("give --schedule-period, --reserved-slots or both", Exit::usage);
   return change_peer(
       arguments, "PUT", "drx",
       {{"schedule_period", arguments.schedule_period}, {"reserved_slots", arguments.reserved_slots}});

@@ -196,7 +196,7 @@ class Tree {
     const auto areas = {value_option(to, "--circle", draft.circles, "'LAT,LON KM'", "A centre and a radius"),
                         value_option(to, "--polygon", draft.polygons, "'LAT,LON LAT,LON ...'", "Its corners"),
                         value_option(to, "--geocode", draft.geocodes, "NAME=CODE", "A loaded geocode"),
-                        value_option(to, "--tai", draft.tais, "TAI", "A tracking area"),
+                        value_option(to, "--tai", draft.tais, "TAI", "A tracking or location area"),
                         value_option(to, "--cell", draft.cells, "CELL", "A cell")};
     for (CLI::Option* option : areas) option->group(heading)->excludes(file)->excludes(everywhere);
     return file;

@@ -51,7 +51,11 @@ stream::Cause judge(Cause cause) {
       case Cause::unrecognised_message:
       case Cause::missing_mandatory_element:
         return Meaning::bad_request;
-      default:  // With parameter_not_recognised, which osmo-bsc gives for a cell that it does not have.
+      case Cause::cell_identity_not_valid:
+      case Cause::lai_or_lac_not_valid:
+      case Cause::parameter_not_recognised:  // As osmo-bsc uses it.
+        return Meaning::unknown_cell;
+      default:
         return Meaning::other;
     }
   };

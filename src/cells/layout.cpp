@@ -24,7 +24,7 @@ constexpr std::array<std::string_view, kFieldCount> kNames{
     "mnc net",
     "tac area trackingareacode",
     "lac",
-    "cellid cell ci cid cellidentity",
+    "cellid cell ci cid cellidentity sac",
     "eci ecellid nci",
     "enbid enb enodeb enodebid gnb gnbid gnodebid",
     "localcellid sector sectorid lcid",

@@ -53,8 +53,8 @@ void Table::list(const CellSet& cells, std::vector<CellId>& ids, std::vector<Tra
   for (const auto [first, last] : cells.runs()) {
     ids.insert(ids.end(), ids_.begin() + first, ids_.begin() + last + 1);
     for (CellIndex cell = first; cell <= last; cell = *area_end) {
-      if (*area_end <= cell && *++area_end <= cell)
-        area_end = std::upper_bound(area_end, area_ends_.end(), cell);
+      if (*area_end <= cell) ++area_end;
+      if (*area_end <= cell) area_end = std::upper_bound(area_end, area_ends_.end(), cell);
       if (areas.empty() || areas.back() != entries_[cell].area) areas.push_back(entries_[cell].area);
     }
   }

@@ -154,7 +154,9 @@ void read_kind(Config& config, Table& root) {
     }
     const std::int64_t most = kind.radio == Radio::gsm ? cbsp::kMaxCells : 65535;
     peer.max_cells_per_request = most;
-    table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(1, most));
+    // Matching a controller's answers takes time with the square of the open requests.
+    const std::int64_t least = has_location_areas(kind.radio) ? 100 : 1;
+    table.get("max_cells_per_request", peer.max_cells_per_request, as::integer(least, most));
     config.peers.emplace_back(std::move(link));
     config.core.peers.push_back(std::move(peer));
   });

@@ -14,8 +14,13 @@ void Delivery::on_cell_answers(std::size_t peer, const Indication& indication) {
   Causes& causes = at->known.refusals[index_of(indication.procedure)];
   if (!indication.refusals.empty()) at->known.refuser = at->record.name;
   if (indication.procedure == Procedure::stop) {
-    for (const Refusal& refusal : indication.refusals)
-      causes.set(refusal.cause, table.find_all(refusal.cells) & progress_.stop_awaited);
+    for (const Refusal& refusal : indication.refusals) {
+      const CellSet cells = table.find_all(refusal.cells) & progress_.stop_awaited;
+      causes.set(refusal.cause, cells);
+      // A failure, or a newer ETWS warning, has not taken the message from them.
+      if (!refusal.unknown_cells)
+        progress_.was_on_air |= cells & progress_.may_be_on_air & at->known.unconfirmed;
+    }
     if (std::ranges::count(indication.places, Place{}) > 0)
       confirm_unlisted_stop(at->record.name, indication);
     return;
@@ -68,7 +73,12 @@ void Delivery::confirm_unlisted_stop(const std::string& peer, const Indication& 
 
 void Delivery::on_recovery(const CellSet& cells, Restart::Data data) {
   rewrite(data == Restart::Data::kept ? cells - progress_.on_air : cells);
+  repeat_stops(cells);
+}
+
+void Delivery::repeat_stops(const CellSet& cells) {
   for (const Route route : routes()) {
+    route.known.stop_refused -= cells;
     owe_stop(route, cells & route.known.unconfirmed);
   }
 }

@@ -123,6 +123,7 @@ class Delivery {
   Standing standing(const CellStates& cells) const;
   BroadcastStatus status(CellStates cells) const;
   void add_findings(const CellStates& cells, std::vector<Finding>& findings) const;
+  CellSet owed_stops(const CellSet& among) const;
 
  private:
   // What follows is lost with the process. `legs_` and `members` run parallel to those of `progress_`.
@@ -169,8 +170,6 @@ class Delivery {
     std::optional<SteadyTime> confirm_at;
     std::optional<SteadyTime> precaution_at;
     std::optional<SteadyTime> precaution_until;
-    /// A BSC gets no count for "until stopped", so its count is started over before it runs out.
-    std::optional<SteadyTime> renew_at;
   };
   struct Recent {
     CellSet cells;
@@ -200,7 +199,6 @@ class Delivery {
   std::optional<Seat> seat_of(std::size_t peer);
   CellSet extent() const;
   CellSet tolerated() const;
-  CellSet owed_stops(const CellSet& among) const;
   CellSet chased(const LegProgress& known, const MemberProgress& record, Procedure procedure) const;
   static void owe_write(Route route, const CellSet& cells);
   static void owe_stop(Route route, CellSet cells);
@@ -249,6 +247,7 @@ class Delivery {
 
   // controllers.cpp
   void note_refused_write(Seat seat, const Refusal& refusal);
+  void repeat_stops(const CellSet& cells);
   void note_unheard_write(std::size_t pool, const CellSet& cells);
   void confirm_unlisted_stop(const std::string& peer, const Indication& indication);
   /// Those that count against a cell: it has not shown to belong to another pool.

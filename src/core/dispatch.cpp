@@ -153,13 +153,14 @@ void Delivery::send(Seat seat, Request request, const CellSet& cells, Now now, A
   }
   request.indications = network_->settings.indications;
   if (write) {
+    request.first = !seat.known.written.intersects(cells);
     request.payload = broadcast_.payload;
     request.repetition_period = broadcast_.timing.repetition_period;
     request.number_of_broadcasts = number_of_broadcasts(broadcast_, now.wall);
     if (network_->pools[seat.leg.pool].radio == Radio::gsm && broadcast_.timing.max_broadcasts == 0 &&
-        !seat.leg.renew_at)
-      seat.leg.renew_at =
-          now.steady + kBroadcastsUntilRenewal * std::max(request.repetition_period, Seconds{1});
+        !seat.known.renew_at)
+      seat.known.renew_at =
+          now.wall + kBroadcastsUntilRenewal * std::max(request.repetition_period, Seconds{1});
   } else {
     request.of_etws = is_etws(broadcast_.level);
   }

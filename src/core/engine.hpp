@@ -134,6 +134,7 @@ class Core::Engine {
   /// Of the log lines from `first` on.
   void thin_logs(std::size_t peer, std::size_t first, Now now);
   /// Takes a failure or a restart for later, and says whether it did.
+  bool may_record(std::size_t peer, const std::vector<CellId>& cells, Now now);
   bool gather(std::size_t peer, const Report& report, Now now);
   void overrule_gathered(std::size_t peer, const Report& report);
   void take_gathered(std::size_t peer);

@@ -99,7 +99,7 @@ std::string detail_of(const Finding& finding, const cells::Table& table) {
       return fmt::format("{} in tracking areas that the peer does not know", extent);
     case AlarmKind::no_route:
       if (!finding.detail.empty()) return finding.detail;
-      return fmt::format("{} in tracking areas that no peer serves", extent);
+      return fmt::format("{} in areas that no peer serves", extent);
     case AlarmKind::cell_failure:
       return fmt::format("{} down by a Failure Indication{}{}", extent, finding.detail.empty() ? "" : ": ",
                          finding.detail);

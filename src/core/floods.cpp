@@ -30,13 +30,25 @@ void Core::Engine::thin_logs(std::size_t peer, std::size_t first, Now now) {
   ++floods_[peer].omitted;
 }
 
+/// What it may not is counted.
+bool Core::Engine::may_record(std::size_t peer, const std::vector<CellId>& cells, Now now) {
+  Flood& flood = floods_[peer];
+  // A BSC or an RNC names the cells of many nodes at once.
+  const bool of_many = network.pools[network.peers[peer].pool].answers_for_cells();
+  const std::size_t weight = 1 + (of_many ? cells.size() / 16 : 0);
+  if (flood.nodes.empty() && flood.node_reports.take(static_cast<double>(weight), kNodeReports, now.steady))
+    return true;
+  ++flood.omitted;
+  return false;
+}
+
 /// Past its allowance, a peer's failures and restarts take effect once a second, each node's as their sum.
 bool Core::Engine::gather(std::size_t peer, const Report& report, Now now) {
   overrule_gathered(peer, report);
-  Flood& flood = floods_[peer];
-  if (flood.nodes.empty() && flood.node_reports.take(1, kNodeReports, now.steady)) return false;
-  ++flood.omitted;
   const auto* restart = std::get_if<Restart>(&report);
+  if (may_record(peer, restart != nullptr ? restart->cells : std::get<Failure>(report).cells, now))
+    return false;
+  Flood& flood = floods_[peer];
   const NodeId node = restart != nullptr ? restart->node : std::get<Failure>(report).node;
   Gathered& sum = flood.nodes[node];
   flood.items -= sum.size();

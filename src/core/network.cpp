@@ -25,6 +25,7 @@ Network::Network(Settings configured, std::shared_ptr<const cells::Table> table,
 
 void Network::use_table(std::shared_ptr<const cells::Table> table) {
   table_ = std::move(table);
+  finders_.clear();
   routed_.clear();
   homed_.clear();
   const auto homes = std::exchange(learned.homes, {});
@@ -43,6 +44,14 @@ CellSet Network::foreign_to(std::size_t pool) const {
   if (!pools[pool].answers_for_cells()) return {};
   const auto home = learned.homes.find(pools[pool].name);
   return home == learned.homes.end() ? homed_ : homed_ - home->second;
+}
+
+const PlaceFinder& Network::finder(std::size_t pool) const {
+  if (const auto known = finders_.find(pool); known != finders_.end()) return known->second;
+  std::vector<CellId> served;
+  std::vector<TrackingArea> areas;
+  table_->list(pools[pool].cells - everywhere(), served, areas);
+  return finders_.emplace(pool, PlaceFinder(std::move(served))).first->second;
 }
 
 bool Network::note_home(std::size_t pool, const CellSet& cells) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -63,6 +64,8 @@ class Network {
   const CellSet& controlled() const { return controlled_; }
   /// The cells that have shown to belong to another BSC or RNC. What this pool says of them means nothing.
   CellSet foreign_to(std::size_t pool) const;
+  /// Of the pool's cells, the foreign ones too.
+  const PlaceFinder& finder(std::size_t pool) const;
   /// Says whether that is news.
   bool note_home(std::size_t pool, const CellSet& cells);
   /// Says whether any was down.
@@ -84,6 +87,8 @@ class Network {
 
  private:
   std::shared_ptr<const cells::Table> table_;
+  /// By pool, made when first needed.
+  mutable std::map<std::size_t, PlaceFinder> finders_;
   CellSet routed_;
   CellSet controlled_;
   /// All of `learned.homes`.

@@ -53,7 +53,8 @@ bool Core::Engine::locate(std::size_t peer, Restart& restart, Now now) {
   take_gathered(peer);
   const CellSet cells = network.table().find_all(restart.cells) - network.foreign_to(pool);
   if (restart.data == Restart::Data::kept) {
-    note_cells("cell_restart", peer, restart.node, restart.cells, now.wall);
+    if (may_record(peer, restart.cells, now))
+      note_cells("cell_restart", peer, restart.node, restart.cells, now.wall);
     if (network.note_up(cells)) journal.note_network();
   }
   const bool unlisted = cells.size() < restart.cells.size();
@@ -75,12 +76,12 @@ bool Core::Engine::locate(std::size_t pool, Failure& failure) {
 CellSet Core::Engine::look_up(std::size_t pool, const std::vector<Place>& places,
                               std::vector<CellId>& cells) const {
   if (places.empty()) return {};
-  std::vector<CellId> served, unclear;
-  std::vector<TrackingArea> areas;
-  network.table().list(real(network.pools[pool].cells) - network.foreign_to(pool), served, areas);
-  const PlaceFinder finder(std::move(served));
+  std::vector<CellId> unclear;
+  const CellSet foreign = network.foreign_to(pool) & network.pools[pool].cells;
   for (const Place& place : places) {
-    const std::vector<CellId> found = finder.find(place);
+    std::vector<CellId> found = network.finder(pool).find(place);
+    if (!foreign.empty())
+      std::erase_if(found, [&](CellId id) { return foreign.contains(*network.table().find(id)); });
     std::vector<CellId>& into = place.cell && found.size() > 1 ? unclear : cells;
     into.insert(into.end(), found.begin(), found.end());
   }

@@ -205,7 +205,10 @@ void Delivery::on_failure(std::size_t peer, const Failure& failure, const CellSe
 void Delivery::on_restarts(const std::vector<Restarted>& restarts, const CellSet& cells) {
   adopt_reported(cells);
   progress_.on_air -= cells;
-  confirm_stop(cells);
+  // A BSC restarts its texts and its emergency messages apart.
+  const CellSet in_doubt = is_etws(broadcast_.level) ? cells & network_->cells_of(Radio::gsm) : CellSet{};
+  confirm_stop(cells - in_doubt);
+  repeat_stops(cells & network_->controlled());
   forget_reports(cells);
   const CellSet target = wanted() - displaced_;
   const bool whole = target.contains(kEverywhere);

@@ -140,7 +140,14 @@ void Core::Engine::displace_etws() {
 void Core::Engine::send_sweeps(Now now) {
   for (std::size_t pool = 0; pool < network.pools.size(); ++pool) {
     const auto peer = network.first_up(pool);
-    if (!peer || network.pools[pool].cells.empty()) continue;
+    if (!peer) continue;
+    // A service area that has left the cell file may be another CBC's by now.
+    CellSet cells = network.pools[pool].cells & (network.table().current() | everywhere());
+    for (const auto& [id, entry] : roster.unfinished()) {
+      for (const Delivery& delivery : entry->tracked.deliveries())
+        cells |= delivery.owed_stops(network.pools[pool].cells);
+    }
+    if (cells.empty()) continue;
     // The identifier and serial of a Stop-All mean nothing, but come back in its answers.
     Sweep sweep{.peer = *peer, .key = {0, ++sweep_serial_}};
     for (const auto& [id, entry] : roster.unfinished()) {
@@ -153,7 +160,7 @@ void Core::Engine::send_sweeps(Now now) {
                     .key = sweep.key,
                     .indications = network.settings.indications,
                     .stop_all = true};
-    if (network.pools[pool].needs_lists()) address(request, network.pools[pool].cells, network.table());
+    if (network.pools[pool].needs_lists()) address(request, cells, network.table());
     actions_.sends.push_back({*peer, std::move(request)});
     sweeps_.push_back(std::move(sweep));
     if (sweeps_.size() > kRememberedSweeps) sweeps_.pop_front();

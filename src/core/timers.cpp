@@ -101,7 +101,10 @@ void Delivery::run_stop_timers(Route route, Now now) {
       known.members[index].unanswered = {};
   }
 
-  if (is_due(leg.renew_at, now.steady)) owe_stop(route, known.written);
+  if (known.renew_at && *known.renew_at <= now.wall) {
+    known.renew_at.reset();
+    owe_stop(route, known.written);
+  }
   known.unconfirmed &= progress_.stop_awaited;
   if (is_due(leg.confirm_at, now.steady)) {
     if (ran_out || !network_->reports(known.confirmer, Procedure::stop)) known.unconfirmed.clear();
@@ -139,7 +142,7 @@ std::optional<SteadyTime> Delivery::next_deadline(Now now) const {
     const Leg& leg = legs_[index];
     consider(leg.confirm_at);
     consider(leg.precaution_at);
-    if (is_live()) consider(leg.renew_at);
+    if (is_live()) consider_wall(progress_.legs[index].renew_at);
     if (!leg.windows.empty()) consider(leg.windows.front().closes);
     if (!progress_.legs[index].stop_refused.empty()) consider_wall(progress_.runs_out);
     for (const Member& member : leg.members) {

@@ -21,7 +21,7 @@ std::uint8_t code_of(Procedure procedure) {
 }
 
 /// The peer's word, if it is fit to be stored and shown as a cause.
-std::string cause_from(std::string_view word, std::string fallback) {
+std::string cause_from(std::string_view word, const std::string& fallback) {
   const auto is_plain = [](char c) { return c == '_' || (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9'); };
   std::string cause = to_lower(word);
   return !cause.empty() && cause.size() <= kMaxCause && std::ranges::all_of(cause, is_plain) ? cause

@@ -74,6 +74,8 @@ Meaning meaning_of(Cause cause) {
       return Meaning::already_there;
     case Cause::valid_cn_message_not_identified:
       return Meaning::unknown_message;
+    case Cause::service_area_identity_not_valid:
+      return Meaning::unknown_cell;
     case Cause::rnc_capacity_exceeded:
     case Cause::rnc_memory_exceeded:
     case Cause::message_not_compatible_with_receiver_state:

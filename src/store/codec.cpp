@@ -182,7 +182,7 @@ void serialize(Archive& archive, LegProgress& it) {
   archive(it.pool, it.members, it.assigned, it.to_write, it.to_stop, it.written, it.held, it.accepted,
           it.silent, it.unknown_area, it.rejected, it.stop_refused, it.precaution, it.unconfirmed,
           it.confirmer);
-  if (has_causes(archive)) archive(it.refusals, it.refuser);
+  if (has_causes(archive)) archive(it.refusals, it.refuser, it.renew_at);
 }
 
 template <class Archive>

@@ -21,7 +21,12 @@ bool is_answer_to(const Answer& answer, const Command& command) {
 void Session::receive(ByteView message, SteadyTime now) {
   Received received = options_.dialect->receive(message);
   output_.reply = std::move(received.reply);
-  if (!received.fault.empty()) output_.reports.emplace_back(core::ProtocolError{std::move(received.fault)});
+  if (!received.fault.empty()) {
+    output_.reports.emplace_back(core::ProtocolError{std::move(received.fault)});
+    // It may have been a Restart.
+    if (std::holds_alternative<std::monostate>(received.event))
+      output_.reports.emplace_back(core::ReportGap{.over = true});
+  }
   if (auto* answer = std::get_if<Answer>(&received.event)) take_answer(std::move(*answer), now);
   if (const auto* restarted = std::get_if<Restarted>(&received.event)) take_restart(*restarted);
   if (const auto* broken = std::get_if<Broken>(&received.event)) take_failure(*broken);
@@ -78,7 +83,7 @@ void Session::take_answer(Answer answer, SteadyTime now) {
     follow_replacement(open, answer, std::ranges::none_of(open_, is_rival), now);
   } else {
     open.job->tally.add(open.command.part, reading.outcomes);
-    follow_emergency(open, reading, now);
+    replace_occupants(open, reading, now);
   }
   if (open.stop) finish(open.stop);
   finish(open.job);
@@ -126,17 +131,21 @@ void Session::follow_replacement(const Open& open, const Answer& answer, bool ce
   issue(open.job, Part::text, rest, now);
 }
 
-/// A cell sends one emergency message, and refuses a write while it does, even a write of the same. It takes
-/// a replacement.
-void Session::follow_emergency(const Open& open, const Reading& reading, SteadyTime now) {
+/// A cell sends one emergency message, and refuses a write while it does, even a write of the same. And what
+/// is "already there" before a first write is some other text. Both give way to a replacement.
+void Session::replace_occupants(const Open& open, const Reading& reading, SteadyTime now) {
   const Command& command = open.command;
-  if (command.operation != Operation::write || command.part != Part::emergency || command.old_serial) return;
+  if (command.operation != Operation::write || command.old_serial) return;
+  const auto is_occupied = [&](const Cause& cause) {
+    return cause.meaning == Cause::Meaning::already_there ||
+           (command.part == Part::emergency && cause.meaning == Cause::Meaning::busy);
+  };
   Open again{command, open.job};
   again.command.old_serial = command.key.serial_number;
   again.command.cells.clear();
   bool any = false;
   for (const auto& [place, outcome] : reading.outcomes) {
-    if (!outcome.refusal || outcome.refusal->meaning != Cause::Meaning::busy) continue;
+    if (!outcome.refusal || !is_occupied(*outcome.refusal)) continue;
     any = true;
     if (!command.cells.empty()) again.command.cells.push_back(*place.identity(traits_.radio));
   }

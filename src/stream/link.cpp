@@ -151,6 +151,7 @@ class ControllerLink final : public Link {
   void on_garbage(std::uint64_t id, const std::string& fault, ByteView unread) {
     if (options_.tap) options_.tap(false, unread);
     reply(id, options_.dialect->objection());
+    if (options_.tap) options_.tap(false, {});
     if (!report(core::ProtocolError{fault + "; the connection is closed"})) return;
     // It may have been a restart. After a loss of the main connection the core writes again in any case.
     if (id != main_) report(core::ReportGap{.over = true});

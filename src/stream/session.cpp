@@ -44,7 +44,7 @@ void Session::send(std::vector<core::Request> requests, SteadyTime now) {
   jobs.reserve(requests.size());
   for (core::Request& request : requests) jobs.push_back(begin(std::move(request), now));
   for (auto next = jobs.begin(); next != jobs.end(); ++next) {
-    const JobPtr job = *next;
+    const JobPtr& job = *next;
     for (Open& open : open_)
       open.job->overtaken =
           open.job->overtaken || (!open.job->ticket && link::undoes(job->request, open.job->request));
@@ -87,7 +87,8 @@ Session::JobPtr Session::begin(core::Request request, SteadyTime now) {
                   .key = request.key,
                   .payload = request.payload,
                   .period = request.repetition_period,
-                  .number_of_broadcasts = request.number_of_broadcasts};
+                  .number_of_broadcasts = request.number_of_broadcasts,
+                  .first = request.first};
   const bool apart = traits_.emergency_apart && (write ? link::writes_etws(request) : request.of_etws);
   if (apart) job->tally.expect(Part::emergency);
   if (!apart || !write || !request.payload->pages.empty()) job->tally.expect(Part::text);

@@ -8,16 +8,17 @@ namespace {
 
 using Meaning = Cause::Meaning;
 
-bool is_success(Operation operation, const Cause& cause) {
-  return (operation == Operation::write && cause.meaning == Meaning::already_there) ||
+bool is_success(Operation operation, bool first, const Cause& cause) {
+  return (operation == Operation::write && !first && cause.meaning == Meaning::already_there) ||
          (operation == Operation::kill && cause.meaning == Meaning::unknown_message);
 }
 
 /// Each place once. A failure outweighs a success, and the first figures count.
-Outcomes as_named(const Answer& answer) {
+Outcomes as_named(const Answer& answer, const Command& command) {
   Outcomes outcomes;
   for (const auto& [place, cause] : answer.failed)
-    outcomes.try_emplace(place, is_success(answer.operation, cause) ? std::nullopt : std::optional(cause));
+    outcomes.try_emplace(
+        place, is_success(answer.operation, command.first, cause) ? std::nullopt : std::optional(cause));
   for (const auto& [place, figures] : answer.done) outcomes.try_emplace(place, std::nullopt, figures);
   return outcomes;
 }
@@ -25,11 +26,11 @@ Outcomes as_named(const Answer& answer) {
 }  // namespace
 
 Reading read_answer(const Answer& answer, const Command& command) {
-  if (command.cells.empty() || answer.faulty) return {as_named(answer)};
+  if (command.cells.empty() || answer.faulty) return {as_named(answer, command)};
   const PlaceFinder asked(command.cells);
   Reading reading;
   bool more = false;
-  for (const auto& [place, outcome] : as_named(answer)) {
+  for (const auto& [place, outcome] : as_named(answer, command)) {
     const std::vector<CellId> cells = asked.find(place);
     more = more || cells.empty();
     // Two cells may have one CI, and what is said of the one must not pass for the other.
@@ -102,12 +103,12 @@ core::Indication Tally::indication(core::Procedure procedure, MessageKey key, Ra
   core::Indication indication{procedure, key};
   if (spoilt_) return indication;
   std::set<Place> done;
-  std::map<Place, std::string_view> refused;
+  std::map<Place, const Cause*> refused;
   for (const auto& part : parts_) {
     if (!part) continue;
     for (const auto& [place, outcome] : *part) {
       if (outcome.refusal) {
-        refused.try_emplace(place, outcome.refusal->name);
+        refused.try_emplace(place, &*outcome.refusal);
       } else {
         done.insert(done.end(), place);
       }
@@ -118,9 +119,10 @@ core::Indication Tally::indication(core::Procedure procedure, MessageKey key, Ra
       add_place(place, radio, indication.cells, indication.places);
   }
   for (const auto& [place, cause] : refused) {
-    auto refusal = std::ranges::find(indication.refusals, cause, &core::Refusal::cause);
+    auto refusal = std::ranges::find(indication.refusals, cause->name, &core::Refusal::cause);
     if (refusal == indication.refusals.end())
-      refusal = indication.refusals.insert(refusal, {std::string(cause)});
+      refusal = indication.refusals.insert(
+          refusal, {.cause = cause->name, .unknown_cells = cause->meaning == Meaning::unknown_cell});
     add_place(place, radio, refusal->cells, refusal->places);
   }
   return indication;

@@ -15,6 +15,8 @@ using Socket = asio::basic_stream_socket<Tcp, asio::io_context::executor_type>;
 using ErrorCode = boost::system::error_code;
 
 constexpr Millis kAcceptPause{100};
+/// A long message gets the patience anew for each so many.
+constexpr std::size_t kProgressOctets = 4096;
 
 /// SABP has no keep-alive, so the kernel has to notice a peer that is gone. That takes it 25 s.
 void tune(Socket& socket) {
@@ -116,10 +118,12 @@ class Stream : public std::enable_shared_from_this<Stream> {
       if (closed_) return;
       rest = rest.subspan(*length);
     }
+    // Later messages that trickle in behind a cut-off one must not pass for its progress.
+    const bool has_begun = rest.size() <= size;
     unread_.erase(unread_.begin(), unread_.end() - std::ssize(rest));
     if (unread_.empty()) {
       patience_.cancel();
-    } else {
+    } else if (has_begun || unread_.size() / kProgressOctets != (unread_.size() - size) / kProgressOctets) {
       await_rest();
     }
     read();
@@ -130,7 +134,7 @@ class Stream : public std::enable_shared_from_this<Stream> {
       ErrorCode ignored;
       // The wait may have been our own.
       if (!wants_input_ || socket_.available(ignored) > 0) return await_rest();
-      reject(cut_off(fmt::format("nothing more came for {} ms", options_.patience.count())), unread_);
+      reject(cut_off(fmt::format("the rest did not come within {} ms", options_.patience.count())), unread_);
     });
   }
 

@@ -87,6 +87,8 @@ Flow::Flow(const Peer& peer, std::uint16_t local_port)
 Bytes Flow::records(bool sent, ByteView message, std::chrono::system_clock::time_point time) {
   constexpr std::uint8_t kBeginning = 2;
   constexpr std::uint8_t kEnding = 1;
+  if (tcp_ && message.empty())
+    local_.port = static_cast<std::uint16_t>(50'000 + (local_.port + 257) % 15'000);
   End& from = sent ? local_ : remote_;
   const End& to = sent ? remote_ : local_;
   const auto micros = std::chrono::floor<std::chrono::microseconds>(time.time_since_epoch()).count();

@@ -237,7 +237,7 @@ TEST(Config, RefusesWhatNoBscOrRncCouldWorkWith) {
       {kBsc + "connect = false", "14: bsc.connect: expected [cbsp] too"},
       {kBsc + "lacs = ['umts:262-01-7']", "14: bsc.lacs: expected a location area such as"},
       {kBsc + "lacs = ['262-01-65536']", "14: bsc.lacs: expected a location area such as"},
-      {kBsc + "max_cells_per_request = 7282", "14: bsc.max_cells_per_request: expected"},
+      {kBsc + "max_cells_per_request = 6001", "14: bsc.max_cells_per_request: expected"},
       {kBsc + "period_coding = 'odd'", "14: bsc.period_coding: expected one of"},
       {kRnc + "keep_alive_s = 5", "14: rnc.keep_alive_s: unknown key"},
       {"[sabp]\nlisten = '127.0.0.1:3452'\n" + kRnc + "[[rnc]]\nname = 'e'\naddress = '127.0.0.1'",

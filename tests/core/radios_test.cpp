@@ -35,5 +35,28 @@ TEST_F(Radios, APoolsNamePassesToAnotherRadioWithoutItsCells) {
   EXPECT_EQ(cells(id)[CellState::stopping], CellSet::range(0, 6));
 }
 
+TEST_F(Radios, ABscsCountIsStartedOverBeforeItRunsOutAlsoAcrossACrash) {
+  settings.peers = {{"b", "b", {every_area(Radio::gsm)}}};
+  start();
+  plan::Info endless = info("Leave");
+  endless.area = plan::Area{.whole_network = true};
+  endless.timing = {.repetition_period = Seconds{2}};
+  ASSERT_TRUE(run(Post{alert({endless})}, {"cbe", true}));
+  accept();
+  const auto stops_after = [&](Seconds time) {
+    leap(time);
+    settle();
+    accept();
+    return std::ranges::count(taken, Procedure::stop,
+                              [](const auto& send) { return send.request.procedure; });
+  };
+  EXPECT_EQ(stops_after(Seconds{60'000}), 0);
+  start();
+  EXPECT_EQ(stops_after(Seconds{29'000}), 0);
+  EXPECT_EQ(stops_after(Seconds{2'000}), 1);
+  accept();
+  EXPECT_EQ(taken.at(0).request.procedure, Procedure::write);
+}
+
 }  // namespace
 }  // namespace cbc::core

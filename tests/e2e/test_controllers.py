@@ -60,6 +60,68 @@ def test_a_stop_waits_for_a_cell_that_is_out_of_reach(start_lab, radio):
     assert lab.sim.broadcasts() == []
 
 
+@both
+def test_a_failed_cell_is_not_taken_for_stopped(start_lab, radio):
+    lab = start_lab(radios=[radio])
+    alert, site = start(lab), lab.west.sites[0]
+    order(lab, "fail", site)
+    lab.cbcd.wait_cells(alert, failed=3)
+    lab.cbcd.cbe.request("DELETE", f"/api/v1/alerts/{alert['id']}").expect(202)
+    lab.check_reported("request_rejected", alert, {lab.peer: set(site.cells)}, "stop refused")
+    assert lab.cbcd.wait_cells(alert, stopped=9, stopping=3)["state"] == "stopping"
+    order(lab, "restart", site)
+    assert lab.cbcd.wait_cells(alert, stopped=12)["state"] == "stopped"
+
+
+@both
+def test_a_refused_stop_is_repeated_after_a_restart(start_lab, radio):
+    lab = start_lab(radios=[radio])
+    alert = start(lab)
+    lab.sim.answer(lab.peer, "refuse", cause=1, times=1)
+    lab.cbcd.cbe.request("DELETE", f"/api/v1/alerts/{alert['id']}").expect(202)
+    lab.cbcd.wait_for("the alarm", lab.cbcd.alarms)
+    lab.sim.order("POST", f"/nodes/{min(lab.west.cells)}/restart", cells=sorted(lab.west.cells), keep_data=True)
+    lab.wait_settled(alert, set())
+
+
+def test_a_restart_of_texts_does_not_pass_for_the_end_of_an_emergency_message(start_lab):
+    lab = start_lab(radios=[GSM])
+    alert, cell = start(lab, level="etws_earthquake"), min(lab.west.cells)
+    lab.sim.set_nodes("unreachable", cell)
+    lab.cbcd.cbe.request("DELETE", f"/api/v1/alerts/{alert['id']}").expect(202)
+    lab.cbcd.wait_cells(alert, stopped=11, stopping=1)
+    lab.sim.set_nodes("normal", cell)
+    lab.sim.send_raw(lab.peer, bytes.fromhex("13000008 04000106 1600 0d01"))  # All cells, CBS, data lost.
+    lab.wait_settled(alert, set())
+
+
+@both
+def test_another_text_under_the_same_serial_is_replaced(start_lab, radio):
+    lab = start_lab(radios=[radio])
+    other = lab.start_other_cbc()
+    foreign = other.wait_cells(other.post(cap.alert(Info("Stay.", lab.west.area))), broadcasting=12)
+    assert key_of(start(lab)["broadcasts"][0]) == key_of(foreign["broadcasts"][0])
+    assert {item["text"] for item in lab.sim.broadcasts()} == {TEXT}
+
+
+def test_a_cell_that_the_bsc_lacks_shows_under_a_whole_network_alert(start_lab):
+    lab = start_lab(radios=[GSM], nationwide=True, timers={"indication_ms": 100, "rewrite_ms": 100})
+    lab.cbcd.import_cells(lab.region.csv() + "001,01,1,9,16,-41,600,0,120,GSM\n")
+    alert = lab.cbcd.wait_cells(lab.post(Info(TEXT)), broadcasting=108, failed=1)
+    lab.check_reported("request_rejected", alert, {lab.peer: {"gsm:001-01-1-9"}}, lab.wire.UNKNOWN)
+
+
+def test_stop_all_resets_no_service_area_that_has_left_the_file_unless_it_is_warned(start_lab):
+    lab = start_lab(peers=[Rnc("a", range(1, 7))])
+    alert, idle = start(lab), lab.region.sites[-1]
+    header, *rows = lab.region.csv().splitlines()
+    lab.cbcd.import_cells("\n".join([header, *rows[3:-3]]))
+    call(lab.cbcd.operator, "POST", "/api/v1/stop-all").expect(202)
+    lab.wait_settled(alert, set())
+    (reset,) = lab.received("a", "reset_request")
+    assert set(reset["warning_area"]["cells"]) == lab.region.zone().cells - set(idle.cells)
+
+
 @pytest.mark.parametrize("form", ["cgi", "lac_ci", "ci"])
 def test_bscs_that_share_a_location_area_each_answer_for_their_own(start_lab, form):
     peers = [Bsc(name, [1, 2], scenario=GSM.areas([lac]) | {"cell_form": form}) for name, lac in (("a", 1), ("b", 2))]
@@ -121,6 +183,27 @@ def test_garbage_ends_one_connection_and_loses_nothing(start_lab, radio, kind):
     start(lab, lab.region.zone(range(4, 6)))
     assert [event["peer"] for event in events(lab.cbcd, "peer_up")].count(other) == 1
     assert lab.cbcd.items("cells", health="down") == []
+
+
+@both
+def test_a_faulty_message_may_have_been_a_restart(start_lab, radio):
+    lab = start_lab(radios=[radio], timers={"rewrite_ms": 200})
+    alert = start(lab)
+    order(lab, "restart", lab.west.sites[0], indicate=False)
+    lab.sim.send_raw(lab.peer, lab.wire.faulty_failure(lab.west.sites[0], "unknown"))
+    wait_reloaded(lab, alert)
+    assert [event["peer"] for event in events(lab.cbcd, "peer_up")].count(lab.peer) == 1
+
+
+def test_messages_behind_a_cut_off_one_do_not_keep_it_alive(start_lab):
+    lab = start_lab(peers=[Bsc("a", range(1, 7))], timers={"response_ms": 500})
+    lab.sim.send_raw("a", bytes.fromhex("13000f00"))
+
+    def still_talking():
+        lab.sim.control.request("POST", "/bscs/a/raw", {"hex": "17000000"})
+        return lab.cbcd.alarms("protocol_error")
+
+    assert "cut off" in lab.cbcd.wait_for("the alarm", still_talking)[0]["detail"]
 
 
 @both
@@ -206,6 +289,7 @@ def test_only_a_bsc_takes_drx_parameters(start_lab):
     assert lab.sim.peers()["bsc-a"]["drx"] == {cell: {"schedule_period": 16, "reserved_slots": 2}}
     (item,) = call(operator, "PUT", "/api/v1/peers/bsc-a/drx", cells=cell, reserved_slots=20).expect()["items"]
     assert (item["result"], item["cause"]) == ("refused", "incompatible_drx_parameter")
+    ctl(operator, "peer", "drx", "bsc-a", status=2)
     for peer in ("rnc-a", "mme-a"):
         check_problem(call(operator, "PUT", f"/api/v1/peers/{peer}/drx", schedule_period=8), 422, "not_supported")
 
@@ -214,6 +298,9 @@ def test_one_alert_on_four_radios_and_tshark_reads_the_trace(start_lab):
     split = {"period_coding": "split"}
     peers = [Peer(r.kind, range(1, 7), None, *[split if r == GSM else {}] * 2, radio=r) for r in RADIOS]
     lab = start_lab(peers=peers, trace={"path": "links.pcap"})
+    # Garbage ends a connection, and must not spoil what the trace has of the next.
+    lab.sim.send_raw("rnc", bytes.fromhex("c0ffee"))
+    lab.cbcd.wait_for("another connection", lambda: len(events(lab.cbcd, "peer_up")) == 5)
     alert = start(lab)
     assert {name: n["broadcasting"] for name, n in alert["broadcasts"][0]["radios"].items()} == {r.name: 12 for r in RADIOS}
     lab.check_displays(lab.west.cells, TEXT)
@@ -226,6 +313,6 @@ def test_one_alert_on_four_radios_and_tshark_reads_the_trace(start_lab):
     cells = ",".join(f"0x{number:04x}" for number in numbers)
     assert [(*row[:3], row[-1]) for row in rows] == [(kind, "0x1113", cells, "") for kind in "1245"]
     assert (rows[0][3], rows[0][4].replace("\\r", "")) == ("32", TEXT)
-    rows = tshark(path, "sabp.procedureCode", "sabp.Message_Identifier", "sabp.sac", "sabp.Repetition_Period", "sabp.cb_page_content", "_ws.expert", only="sabp")
+    rows = tshark(path, "sabp.procedureCode", "sabp.Message_Identifier", "sabp.sac", "sabp.Repetition_Period", "sabp.cb_page_content", "_ws.expert", only="sabp.procedureCode < 2")
     assert [(*row[:3], row[-1]) for row in rows] == [(kind, "1113", cells.replace("0x", ""), "") for kind in "0011"]
     assert rows[0][3:5] == ["60", TEXT]

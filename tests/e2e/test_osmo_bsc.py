@@ -118,6 +118,12 @@ def test_an_unknown_cell_fails_alone_with_the_cause(pair):
     pair.holds(set(), set())
 
 
+def test_the_answer_to_the_longest_list_fits_its_buffer(pair):
+    pair.cbcd.import_cells(CELLS + "".join(f"GSM,001,01,23,{ci},15,-40\n" for ci in range(100, 7500)))
+    alert = pair.send(cap.alert(Info("Leave now.", Area(geocodes=[("cbc:tai", "gsm:001-01-23")]))), broadcasting=2, failed=7401)
+    pair.holds(listed(alert), listed(alert))
+
+
 def test_a_restarted_bsc_gets_what_is_live_and_nothing_else(pair):
     cancelled = cap.alert(Info("Smoke.", area(FIRST)))
     pair.send(cancelled, broadcasting=1)

@@ -54,10 +54,11 @@ class Http2 : public testing::Test {
 
   /// A server that answers the client's first octets with `octets`.
   void script(const std::string& octets) {
-    doorway = http::Doorway::open(loop, {}, [this, octets](std::shared_ptr<http::Wire> accepted, auto) {
-                wire = std::move(accepted);
-                wire->read([this, &octets](std::string_view) { wire->write(octets, [](std::size_t) {}); });
-              }).value();
+    doorway =
+        http::Doorway::open(loop, {}, [this, octets](std::shared_ptr<http::Wire> accepted, const auto&) {
+          wire = std::move(accepted);
+          wire->read([this, &octets](std::string_view) { wire->write(octets, [](std::size_t) {}); });
+        }).value();
     log.clear();
     connection = connect(doorway->port());
     send("a");
@@ -89,7 +90,8 @@ class Http2 : public testing::Test {
 
 TEST_F(Http2, CarriesBodiesLargerThanItsWindows) {
   listen();
-  std::string body(9'000'001, 'x');
+  std::string body;
+  body.resize(9'000'001, 'x');
   for (std::size_t i = 0; i < body.size(); i += 997) body[i] = static_cast<char>(i);
   const auto id = send("a%20b/c?d=e", body);
   EXPECT_TRUE(connection->is_unsent(id));

@@ -22,6 +22,7 @@ std::string refusal_of(const Message& message) {
 /// In runs of 1 to 7 of one PLMN.
 std::vector<CellId> many_cells(std::size_t count) {
   std::vector<CellId> cells;
+  cells.reserve(count);
   for (std::uint64_t i = 0; i < count; ++i)
     cells.emplace_back(i % 8 == 0 ? Plmn{310, 410, 3} : kPlmn, 0xF'FFFF'FFFF - i * 1'000'003, Radio::nr);
   return cells;

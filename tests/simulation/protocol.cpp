@@ -17,6 +17,7 @@ class OneMessageEach : public Protocol {
  public:
   std::vector<Parcel> pack(std::vector<core::Request> requests, SteadyTime /*now*/) final {
     std::vector<Parcel> parcels;
+    parcels.reserve(requests.size());
     for (const core::Request& request : requests)
       parcels.push_back(
           {.arrive = [this, request](auto from, SteadyTime now) { receive(from, request, now); }});

@@ -30,7 +30,7 @@ FIELDS(core::Broadcast, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
 FIELDS(core::Alert, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
 FIELDS(core::Causes, a)
 FIELDS(core::MemberProgress, a, b, c, d, e, f)
-FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q)
+FIELDS(core::LegProgress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r)
 FIELDS(core::Stranger, a, b, c, d)
 FIELDS(core::Progress, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u)
 FIELDS(core::AlertRecord, a, b, c, d)
@@ -121,7 +121,7 @@ core::Progress full_progress() {
       "mme-a", {CellSet{1}, CellSet{2}}, core::PeerState::rejected, "cause", "why", {3}};
   const core::LegProgress leg{"north", {member}, {4},  {5},  {6},  {7},  {8},     {9},
                               {10},    {11},     {12}, {13}, {14}, {15}, "mme-b", {causes(27), causes(28)},
-                              "bsc-a"};
+                              "bsc-a", at(9)};
   const core::Stranger stranger{NodeId(plmn, 2, 28), core::Stranger::State::failed, "mme-c", "cause"};
   return {true,
           true,

@@ -73,12 +73,12 @@ TEST(Cbsp, NamesTheFaultAndItsOctet) {
   EXPECT_EQ(cbsp::frame_size(octets("47455420")).error().detail, "the octets 47455420 begin no CBSP message");
 }
 
-TEST(Cbsp, TheMostCellsOfARequestFitTheFailureListOfItsAnswer) {
-  cbsp::Message failure{cbsp::MessageType::reset_failure};
-  failure.failures.resize(cbsp::kMaxCells, {{kPlmn, 23, 42}});
-  EXPECT_TRUE(cbsp::encode(failure));
-  failure.failures.push_back(failure.failures.back());
-  EXPECT_EQ(cbsp::encode(failure).error().code, "unencodable");
+TEST(Cbsp, TheAnswerToTheMostCellsOfARequestFits64KiB) {
+  cbsp::Message answer{.type = cbsp::MessageType::kill_complete, .message_id = 1, .old_serial = 1};
+  answer.completed.resize(cbsp::kMaxCells, {{kPlmn, 23, 42}});
+  EXPECT_LT(cbsp::encode(answer).value().size(), 65'000U);
+  answer.completed.resize(7000, answer.completed.back());
+  EXPECT_EQ(cbsp::encode(answer).error().code, "unencodable");
 }
 
 void expect_framed_and_read(const sabp::Message& message) {

@@ -10,8 +10,9 @@
 /// CBSP messages to octets and back: a type, a length of 24 bits, and IEs.
 namespace cbc::cbsp {
 
-/// The most cells that one request may name, so that a Failure List of them all still fits its IE.
-inline constexpr std::size_t kMaxCells = 7281;
+/// The most cells that one request may name. An answer takes up to 10 octets for each, and osmo-bsc aborts if
+/// that passes 64 KiB.
+inline constexpr std::size_t kMaxCells = 6000;
 
 /// The size of the message that starts `stream`, header included; 0 until the header has arrived. Fails with
 /// `not_cbsp` for a header that no message has, after which the stream cannot be followed.

@@ -67,6 +67,8 @@ struct LegProgress {
   /// By Procedure: the cells that `refuser`, a BSC or an RNC, has refused one by one.
   std::array<Causes, 2> refusals;
   std::string refuser;
+  /// A BSC gets no count for "until stopped", so its count is started over before it runs out.
+  std::optional<WallTime> renew_at;
 };
 
 /// What reports have said of a node outside the cell table, under a whole-network broadcast.

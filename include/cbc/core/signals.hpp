@@ -33,6 +33,8 @@ struct Request {
   std::uint16_t number_of_broadcasts = 0;
   /// Set for a reload: the node that restarted.
   std::optional<NodeId> node;
+  /// The pool has had it for none of these cells.
+  bool first = false;
 
   // Of a stop:
   bool stop_all = false;
@@ -74,6 +76,8 @@ struct Refusal {
   std::string cause;
   std::vector<CellId> cells;
   std::vector<Place> places;
+  /// The cause says that the peer does not have them.
+  bool unknown_cells = false;
 };
 
 /// One part of the radio's report on a write or a stop. That of a BSC or an RNC follows its Response at once.

@@ -41,6 +41,8 @@ struct Command {
   /// `period` is the time between two.
   Seconds period{};
   std::uint16_t number_of_broadcasts = 0;
+  /// No repeat, so "already there" is no success.
+  bool first = false;
 
   link::Drx drx;
 };
@@ -52,6 +54,8 @@ struct Cause {
     already_there,
     /// The cell has no such message.
     unknown_message,
+    /// The peer has no such cell.
+    unknown_cell,
     /// The peer has no room for now.
     busy,
     /// The request is at fault.

@@ -74,7 +74,7 @@ class Session {
   void take_answer(Answer answer, SteadyTime now);
   void take_stray(const Answer& answer);
   void follow_replacement(const Open& open, const Answer& answer, bool certain, SteadyTime now);
-  void follow_emergency(const Open& open, const Reading& reading, SteadyTime now);
+  void replace_occupants(const Open& open, const Reading& reading, SteadyTime now);
   void finish(const JobPtr& job);
   void take_restart(const Restarted& restarted);
   void take_failure(const Broken& broken);

@@ -27,7 +27,8 @@ struct Peer {
   bool tcp = false;
 };
 
-/// Takes a copy of a message, and never waits for the disk.
+/// Takes a copy of a message, and never waits for the disk. An empty one ends a TCP connection, so that a
+/// reader does not join its garbage to what follows.
 using Tap = std::function<void(bool sent, ByteView message)>;
 
 class Trace {
