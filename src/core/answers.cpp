@@ -53,6 +53,10 @@ void Delivery::on_link_down(std::size_t peer) {
   for (const Procedure procedure : {Procedure::write, Procedure::stop}) {
     Exchange& exchange = at->member.exchanges[index_of(procedure)];
     if (exchange.is_open()) leave_unanswered(*at, procedure);
+    // A retry may have passed for answered on the late answer to its forerunner, and be carried out only
+    // after another member's stop.
+    if (procedure == Procedure::write && at->leg.members.size() > 1)
+      at->record.unanswered[kWrite] |= lasting(exchange.abandoned());
     exchange = {};
   }
   at->member.retry_at = {};

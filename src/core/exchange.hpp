@@ -51,6 +51,8 @@ class Exchange {
   const CellSet& cells() const { return cells_; }
   CellSet current_cells() const { return cells_ - outdated_; }
   CellSet in_flight() const { return is_open() ? current_cells() : CellSet{}; }
+  /// Of the requests that were given up, while one could still be answered.
+  CellSet abandoned() const { return abandoned_count_ > 0 ? abandoned_ : CellSet{}; }
   SteadyTime deadline() const { return deadline_; }
 
  private:

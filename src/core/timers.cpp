@@ -39,11 +39,10 @@ CellSet Delivery::to_rewrite() const {
     cells |= known.assigned - known.accepted - known.to_write - known.rejected - known.unknown_area -
              progress_.on_air;
   }
-  for (std::size_t index = 0; index < legs_.size(); ++index)
-    cells |= refused_writes(index) - progress_.on_air;
   // Down cells are reloaded when they restart. One with an unreported write may have done so unheard.
   cells -= network_->learned.down - progress_.awaited;
-  for (const Leg& leg : legs_) cells |= leg.to_refresh;
+  for (std::size_t index = 0; index < legs_.size(); ++index)
+    cells |= (refused_writes(index) - progress_.on_air) | legs_[index].to_refresh;
   cells |= to_recheck_;
   if (has_stranger(Stranger::State::empty)) cells.add(kEverywhere);
   return refresh_all_ ? assigned : cells & assigned;
@@ -122,6 +121,10 @@ void Delivery::run_stop_timers(Route route, Now now) {
     owe_stop(route, cells);
     known.precaution |= cells;
   }
+  // Since the last check, a report may have shown that one of them broadcasts.
+  if (!leg.confirm_at && !known.unconfirmed.empty() &&
+      (known.unconfirmed - known.to_stop).intersects(progress_.was_on_air))
+    leg.confirm_at = now.steady + network_->settings.indication;
   if (known.unconfirmed.empty()) leg.confirm_at = leg.precaution_at = leg.precaution_until = std::nullopt;
 }
 

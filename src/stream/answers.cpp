@@ -81,9 +81,12 @@ void Session::take_answer(Answer answer, SteadyTime now) {
       return may_be_for(other) && (other.job != open.job || !by_cell);
     };
     follow_replacement(open, answer, std::ranges::none_of(open_, is_rival), now);
-  } else {
+  } else if (open.command.operation == open.job->command.operation) {
     open.job->tally.add(open.command.part, reading.outcomes);
-    replace_occupants(open, reading, now);
+    evict(open, reading, now);
+  } else {
+    // The kill of an eviction. Another member of the pool may have written what it has ended.
+    doubt(answer);
   }
   if (open.stop) finish(open.stop);
   finish(open.job);
@@ -98,8 +101,12 @@ void Session::take_stray(const Answer& answer) {
   if ((!write && answer.operation != Operation::kill) || answer.done.empty()) return;
   output_.reports.emplace_back(core::Response{write ? core::Procedure::write : core::Procedure::stop,
                                               answer.key, core::Verdict::accepted, "complete"});
-  if (write) return;
   // It may have ended a later update of that message.
+  if (!write) doubt(answer);
+}
+
+/// Has the core write its live broadcasts again where that was done.
+void Session::doubt(const Answer& answer) {
   Restarted doubtful{.data = core::Restart::Data::unknown};
   for (const Done& done : answer.done) doubtful.places.push_back(done.place);
   take_restart(doubtful);
@@ -131,25 +138,32 @@ void Session::follow_replacement(const Open& open, const Answer& answer, bool ce
   issue(open.job, Part::text, rest, now);
 }
 
-/// A cell sends one emergency message, and refuses a write while it does, even a write of the same. And what
-/// is "already there" before a first write is some other text. Both give way to a replacement.
-void Session::replace_occupants(const Open& open, const Reading& reading, SteadyTime now) {
+/// A cell sends one emergency message, and refuses a write while it does, even a write of the same. It takes
+/// a replacement. And what is "already there" before a first write is some other text, which osmo-bsc only
+/// gives up to a kill.
+void Session::evict(const Open& open, const Reading& reading, SteadyTime now) {
   const Command& command = open.command;
-  if (command.operation != Operation::write || command.old_serial) return;
-  const auto is_occupied = [&](const Cause& cause) {
-    return cause.meaning == Cause::Meaning::already_there ||
-           (command.part == Part::emergency && cause.meaning == Cause::Meaning::busy);
-  };
-  Open again{command, open.job};
-  again.command.old_serial = command.key.serial_number;
+  if (command.operation != Operation::write || open.evicts || open.job->overtaken) return;
+  const bool emergency = command.part == Part::emergency;
+  if (!emergency && open.job->repeated) return;
+  const auto occupied = emergency ? Cause::Meaning::busy : Cause::Meaning::already_there;
+  Open again{.command = command, .job = open.job, .evicts = true};
   again.command.cells.clear();
   bool any = false;
   for (const auto& [place, outcome] : reading.outcomes) {
-    if (!outcome.refusal || !is_occupied(*outcome.refusal)) continue;
+    if (!outcome.refusal || outcome.refusal->meaning != occupied) continue;
     any = true;
     if (!command.cells.empty()) again.command.cells.push_back(*place.identity(traits_.radio));
   }
-  if (any && !open.job->overtaken) issue(std::move(again), now);
+  if (!any) return;
+  if (emergency) {
+    again.command.old_serial = command.key.serial_number;
+  } else {
+    Open kill = again;
+    kill.command.operation = Operation::kill;
+    issue(std::move(kill), now);
+  }
+  issue(std::move(again), now);
 }
 
 void Session::finish(const JobPtr& job) {

@@ -45,9 +45,12 @@ void Session::send(std::vector<core::Request> requests, SteadyTime now) {
   for (core::Request& request : requests) jobs.push_back(begin(std::move(request), now));
   for (auto next = jobs.begin(); next != jobs.end(); ++next) {
     const JobPtr& job = *next;
-    for (Open& open : open_)
-      open.job->overtaken =
-          open.job->overtaken || (!open.job->ticket && link::undoes(job->request, open.job->request));
+    for (Open& open : open_) {
+      Job& earlier = *open.job;
+      if (earlier.ticket) continue;
+      earlier.overtaken = earlier.overtaken || link::undoes(job->request, earlier.request);
+      earlier.repeated = earlier.repeated || (!job->request.first && job->request.key == earlier.request.key);
+    }
     // A replacement stands where its write does, and may not pass another request for either message.
     const auto kin = std::find_if(next + 1, jobs.end(), [&](const JobPtr& other) {
       return other->request.key.message_id == job->request.key.message_id &&
@@ -137,7 +140,7 @@ void Session::issue(Open open, SteadyTime now) {
   do {
     const auto some = rest.first(std::min(rest.size(), traits_.max_cells));
     rest = rest.subspan(some.size());
-    Open one{open.command, open.job, open.stop, now};
+    Open one{open.command, open.job, open.stop, now, open.evicts};
     one.command.cells.assign(some.begin(), some.end());
     auto message = options_.dialect->encode(one.command);
     if (!message) {

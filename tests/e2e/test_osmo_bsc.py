@@ -151,6 +151,16 @@ def test_a_repeated_write_is_success_after_a_crash_of_cbcd(pair):
     pair.holds(listed(alert), listed(alert))
 
 
+def test_a_text_that_a_lost_database_left_under_the_same_serial_is_replaced(pair):
+    pair.send(cap.alert(Info("Old.", area(FIRST))), broadcasting=1)
+    pair.cbcd.stop()
+    for path in pair.cbcd.folder.glob("cbcd.db*"):
+        path.unlink()
+    pair.cbcd.start()
+    pair.cbcd.import_cells(CELLS)
+    pair.holds(listed(pair.send(cap.alert(Info("New. " * 20, area(FIRST))), broadcasting=1), pages=2), set())
+
+
 def test_the_whole_network_queries_reset_and_keep_alive(pair):
     alert = pair.send(cap.alert(Info("Leave now.")), broadcasting=2)
     pair.holds(listed(alert), listed(alert))

@@ -61,6 +61,8 @@ class Session {
     /// The stop that a replacement also stands for.
     JobPtr stop;
     SteadyTime sent_at;
+    /// It follows a write that another message stood in the way of.
+    bool evicts = false;
   };
 
   // session.cpp
@@ -73,8 +75,9 @@ class Session {
   // answers.cpp
   void take_answer(Answer answer, SteadyTime now);
   void take_stray(const Answer& answer);
+  void doubt(const Answer& answer);
   void follow_replacement(const Open& open, const Answer& answer, bool certain, SteadyTime now);
-  void replace_occupants(const Open& open, const Reading& reading, SteadyTime now);
+  void evict(const Open& open, const Reading& reading, SteadyTime now);
   void finish(const JobPtr& job);
   void take_restart(const Restarted& restarted);
   void take_failure(const Broken& broken);
