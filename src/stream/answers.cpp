@@ -145,7 +145,6 @@ void Session::evict(const Open& open, const Reading& reading, SteadyTime now) {
   const Command& command = open.command;
   if (command.operation != Operation::write || open.evicts || open.job->overtaken) return;
   const bool emergency = command.part == Part::emergency;
-  if (!emergency && open.job->repeated) return;
   const auto occupied = emergency ? Cause::Meaning::busy : Cause::Meaning::already_there;
   Open again{.command = command, .job = open.job, .evicts = true};
   again.command.cells.clear();

@@ -19,8 +19,6 @@ struct Session::Job {
   bool has_answers = false;
   /// A later request undoes it. The core counts on their order, so it may send nothing more.
   bool overtaken = false;
-  /// A later write repeats it, so a message that is "already there" may be its own.
-  bool repeated = false;
 };
 
 }  // namespace cbc::stream

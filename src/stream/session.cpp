@@ -49,7 +49,6 @@ void Session::send(std::vector<core::Request> requests, SteadyTime now) {
       Job& earlier = *open.job;
       if (earlier.ticket) continue;
       earlier.overtaken = earlier.overtaken || link::undoes(job->request, earlier.request);
-      earlier.repeated = earlier.repeated || (!job->request.first && job->request.key == earlier.request.key);
     }
     // A replacement stands where its write does, and may not pass another request for either message.
     const auto kin = std::find_if(next + 1, jobs.end(), [&](const JobPtr& other) {

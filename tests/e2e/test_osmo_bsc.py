@@ -75,10 +75,11 @@ def test_start_update_and_cancel(pair):
     wider = pair.send(message.update(Info("Leave now.", area(FIRST, SECOND))), broadcasting=2)
     pair.holds(listed(first), listed(wider))
 
+    kills = pair.bsc.logged().count("Rx KILL")
     longer = pair.send(message.update(Info("Stay away. " * 10, area(FIRST, SECOND))), broadcasting=2)
     assert longer["broadcasts"][0]["serial_number"] == first["broadcasts"][0]["serial_number"] + 1
     pair.holds(listed(longer, pages=2), listed(longer, pages=2))
-    assert "Rx KILL" not in pair.bsc.logged(), "the text was to be replaced in place"
+    assert pair.bsc.logged().count("Rx KILL") == kills, "the text was to be replaced in place"
 
     assert pair.send(message.cancel(), stopped=2)["state"] == "stopped"
     pair.holds(set(), set())
@@ -158,7 +159,9 @@ def test_a_text_that_a_lost_database_left_under_the_same_serial_is_replaced(pair
         path.unlink()
     pair.cbcd.start()
     pair.cbcd.import_cells(CELLS)
-    pair.holds(listed(pair.send(cap.alert(Info("New. " * 20, area(FIRST))), broadcasting=1), pages=2), set())
+    alert = pair.cbcd.post(cap.alert(Info("New. " * 20, area(FIRST))))
+    pair.bsc.wait_for("the new text", lambda: pair.bsc.messages(0) == listed(alert, pages=2))
+    pair.cbcd.wait_cells(alert, broadcasting=1)
 
 
 def test_the_whole_network_queries_reset_and_keep_alive(pair):

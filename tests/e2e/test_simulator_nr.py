@@ -14,8 +14,8 @@ def test_a_faulty_order_to_an_amf_changes_nothing(start_lab):
         ("PATCH", "/peers/amf-a", {"unknown_tais": ["001-01-1"]}, 400, "such as nr:"),
         ("POST", "/amfs/amf-a/raw", {"hex": "00", "class": "SM"}, 400, "PWS-BCAL, PWS-RF"),
         ("POST", "/amfs/amf-a/tamper", {"message": "stop_response"}, 400, "body: is missing"),
-        ("POST", "/amfs/amf-a/error", {}, 404, "no MME"),
-        ("POST", "/peers/mme-a/forget", {}, 404, "no AMF"),
+        ("POST", "/amfs/amf-a/error", {}, 404, "only an MME"),
+        ("POST", "/peers/mme-a/forget", {}, 404, "only an AMF"),
         ("GET", "/mmes/amf-a", None, 404, "no MME"),
         ("GET", "/nodes/nr:001-01-9", None, 404, "no gNB"),
     ]:

@@ -103,6 +103,18 @@ TEST_F(BscSession, AlreadyThereAndUnknownAreSuccess) {
   EXPECT_TRUE(told.at(1).refusals.empty());
 }
 
+TEST_F(BscSession, WhatIsThereBeforeAFirstWriteIsKilledEvenIfThatHasBeenRepeated) {
+  core::Request first = request(Procedure::write, kKey, cells({1}));
+  first.first = true;
+  send({first});
+  send({request(Procedure::write, kKey, cells({1}))});
+  answer(sent.at(0), {}, {{place(1), Cause::message_reference_already_used}});
+
+  ASSERT_EQ(sent.size(), 4U);
+  EXPECT_EQ(std::pair(sent[2].type, sent[3].type), std::pair(Type::kill, Type::write_replace));
+  EXPECT_TRUE(reports.empty());
+}
+
 TEST_F(BscSession, ClaimsNothingOfCellsThatTheAnswerLeavesOutOrCannotTellApart) {
   auto asked = cells({1, 2, 3});
   asked.push_back(Place{kPlmn, 24, 2}.identity(Radio::gsm).value());
